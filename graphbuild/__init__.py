@@ -1,0 +1,141 @@
+"""Exact computation in the Bruhat-Tits building of SL_d through tropical convexity.
+
+>>> import graphbuild as gb
+>>> a, b = gb.Lattice([[1, 0], [0, 1]], "Q_3"), gb.Lattice([[1, 0], ["1/2", 27]], "Q_3")
+>>> gb.distance(a, b), gb.min_hull([a, b]).complex().f_vector()
+(3, (4, 3))
+"""
+
+from graphbuild.building.apartment import Apartment, common_apartment
+from graphbuild.building.ball import Ball, link
+from graphbuild.building.convexity import max_hull, min_hull
+from graphbuild.building.hull import Hull
+from graphbuild.building.intersection import Intersection, intersect
+from graphbuild.building.lattice import Lattice
+from graphbuild.building.lattice_class import LatticeClass
+from graphbuild.building.line import realize
+from graphbuild.building.matrix_matroid import matrix_matroid
+from graphbuild.building.membrane import Membrane
+from graphbuild.building.neighbors import chambers, neighbors
+from graphbuild.building.position import (
+    distance,
+    distance_matrix,
+    is_adjacent,
+    relative_position,
+    shortest_path,
+)
+from graphbuild.building.region import Region
+from graphbuild.building.retraction import retracted_hull
+from graphbuild.building.sampling import random_lattices
+from graphbuild.building.vertices import induced_complex
+from graphbuild.complexes.flag_complex import FlagComplex
+from graphbuild.complexes.simplices import Simplices
+from graphbuild.core.errors import GraphbuildError, GraphbuildWarning, LimitError
+from graphbuild.core.limits import limits
+from graphbuild.fields.element import Element
+from graphbuild.fields.matrix import Matrix
+from graphbuild.fields.names import element, field
+from graphbuild.fields.valued_field import ValuedField
+from graphbuild.trees.alignment import alignment_distances
+from graphbuild.trees.distances import DistanceMatrix
+from graphbuild.trees.joining import JoinedTree, neighbor_joining
+from graphbuild.trees.patristic import patristic_distances
+from graphbuild.trees.rooting import midpoint_rooted, outgroup_rooted
+from graphbuild.trees.splits import robinson_foulds, splits
+from graphbuild.trees.tree import Tree
+from graphbuild.trees.tree_space import (
+    TreeSegment,
+    nearest_tree,
+    tree_distances,
+    tree_segment,
+    tropical_tree_distance,
+)
+from graphbuild.trees.ultrametric import (
+    four_point_violation,
+    is_equidistant,
+    make_equidistant,
+    subdominant_ultrametric,
+    ultrametric_tree,
+)
+from graphbuild.tropical.cells import Cell, CellDecomposition
+from graphbuild.tropical.linear_space import TropicalLinearSpace
+from graphbuild.tropical.matroid import Matroid
+from graphbuild.tropical.points import tropical_distance, tropical_product, tropical_segment
+from graphbuild.tropical.polytope import TropicalPolytope
+from graphbuild.tropical.polytrope import Polytrope
+from graphbuild.tropical.sampling import random_points
+from graphbuild.tropical.valuated_matroid import ValuatedMatroid, graphic_matroid, plucker_violation
+from graphbuild.version import __version__
+
+__all__ = [
+    "Apartment",
+    "Ball",
+    "Cell",
+    "CellDecomposition",
+    "DistanceMatrix",
+    "Element",
+    "FlagComplex",
+    "GraphbuildError",
+    "GraphbuildWarning",
+    "Hull",
+    "Intersection",
+    "JoinedTree",
+    "Lattice",
+    "LatticeClass",
+    "LimitError",
+    "Matrix",
+    "Matroid",
+    "Membrane",
+    "Polytrope",
+    "Region",
+    "Simplices",
+    "Tree",
+    "TreeSegment",
+    "TropicalLinearSpace",
+    "TropicalPolytope",
+    "ValuatedMatroid",
+    "ValuedField",
+    "__version__",
+    "alignment_distances",
+    "chambers",
+    "common_apartment",
+    "distance",
+    "distance_matrix",
+    "element",
+    "field",
+    "four_point_violation",
+    "graphic_matroid",
+    "induced_complex",
+    "intersect",
+    "is_adjacent",
+    "is_equidistant",
+    "limits",
+    "link",
+    "make_equidistant",
+    "matrix_matroid",
+    "max_hull",
+    "midpoint_rooted",
+    "min_hull",
+    "nearest_tree",
+    "neighbor_joining",
+    "neighbors",
+    "outgroup_rooted",
+    "patristic_distances",
+    "plucker_violation",
+    "random_lattices",
+    "random_points",
+    "realize",
+    "relative_position",
+    "retracted_hull",
+    "robinson_foulds",
+    "shortest_path",
+    "splits",
+    "subdominant_ultrametric",
+    "tree_distances",
+    "tree_segment",
+    "tropical_distance",
+    "tropical_product",
+    "tropical_segment",
+    "tropical_tree_distance",
+    "ultrametric_tree",
+]

@@ -1,0 +1,1 @@
+"""Many jobs, each with one line of JSON as its result."""

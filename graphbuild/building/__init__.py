@@ -1,0 +1,1 @@
+"""Lattices and their classes; hulls, membranes, intersections and balls in the building."""

@@ -1,0 +1,112 @@
+"""The generators of the tropical polytope that is the max-convex hull of some lattices.
+
+Write M = (M_1 | ... | M_s). For a multiset k of d blocks, q(k) is the least val det over the sets of d
+columns that lie in those blocks, and B_k is a set that attains it. Each multiset k' of d - 1 blocks gives
+the generator (q(k' + y))_y. One tableau, at B_(k' + first block), shows that whole generator as the
+lengths of shortest paths among the blocks, and exchanging along a path gives the next basis.
+
+Multisets are ascending tuples. docs/mathematics.md has the proofs.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+
+from graphbuild.building.lattice import Lattice
+from graphbuild.core.numbers import Array, integer_array
+from graphbuild.fields.tableau import Tableau
+
+Multiset = tuple[int, ...]
+
+
+class _Paths(NamedTuple):
+    """From the tableau at ``basis``: q(k' + y), and the last exchange (out, in) on a shortest path to y."""
+
+    basis: tuple[int, ...]
+    point: list[int]
+    last: list[tuple[int, int] | None]
+
+
+class HullWalk:
+    def __init__(self, lattices: Sequence[Lattice]) -> None:
+        self.d, self.s = lattices[0].rank, len(lattices)
+        self.matrix = lattices[0].basis.beside(*(L.basis for L in lattices[1:]))
+        self._trail: list[tuple[Multiset, Tableau]] = []
+        self._known: dict[Multiset, _Paths] = {}
+
+    def __getstate__(self) -> dict[str, object]:
+        return self.__dict__ | {"_trail": []}
+
+    def multisets(self, size: int) -> Iterator[Multiset]:
+        """In an order that keeps each tableau near the one before."""
+        return iter(sorted(combinations_with_replacement(range(self.s), size), key=_beyond_first))
+
+    def point(self, k: Multiset) -> list[int]:
+        """The generator of d - 1 blocks."""
+        return self._paths(_beyond_first(k)).point
+
+    def columns(self, k: Multiset) -> list[int]:
+        """B_k, for d blocks."""
+        return self._exchanged(self._paths(_beyond_first(k[:-1])), k[-1])
+
+    def _exchanged(self, paths: _Paths, y: int) -> list[int]:
+        columns = set(paths.basis)
+        while (step := paths.last[y]) is not None:
+            columns ^= set(step)
+            y = step[0] // self.d
+        return sorted(columns)
+
+    def _tableau(self, others: Multiset) -> Tableau:
+        """The tableau at B_k, where k is filled up with the first block. The trail keeps the way there."""
+        trail = self._trail
+        if not trail:
+            trail.append(((), Tableau.of(self.matrix.field, self.matrix.columns).at(range(self.d))))
+        while trail[-1][0] != others[: len(trail) - 1]:
+            trail.pop()
+        while (depth := len(trail) - 1) < len(others):
+            k, tableau = trail[-1]
+            trail.append((others[: depth + 1], tableau.at(self._exchanged(self._paths(k), others[depth]))))
+        return trail[-1][1]
+
+    def _paths(self, others: Multiset) -> _Paths:
+        if others not in self._known:
+            self._known[others] = self._shortest_paths(self._tableau(others))
+        return self._known[others]
+
+    def _shortest_paths(self, tableau: Tableau) -> _Paths:
+        d = self.d
+        arcs: dict[int, dict[int, tuple[int, int, int]]] = {}  # the cheapest exchange from block x to block y
+        for b, row in zip(tableau.basis, tableau.valuations, strict=True):
+            out = arcs.setdefault(b // d, {})
+            for c, x in row.items():
+                if (y := c // d) not in out or x < out[y][0]:
+                    out[y] = (x, b, c)
+        # Bellman-Ford by rounds, so that among shortest paths one with the fewest arcs is found. Only on
+        # such a path is it certain that no terms cancel when all its exchanges are made together.
+        length, changed = {0: tableau.value}, {0: tableau.value}
+        last: list[tuple[int, int] | None] = [None] * self.s
+        while changed:
+            before, changed = changed, {}
+            for x, start in before.items():
+                for y, (cost, b, c) in arcs.get(x, {}).items():
+                    if y not in length or start + cost < length[y]:
+                        length[y] = changed[y] = start + cost
+                        last[y] = (b, c)
+        return _Paths(tableau.basis, [length[y] for y in range(self.s)], last)
+
+    def best_multisets(self, points: Array) -> Iterator[tuple[Multiset, Array]]:
+        """Group the rows a by a k that minimises q(k) - a·k. Greedily: each block in turn becomes the best."""
+        todo: list[tuple[Multiset, Array]] = [((), np.arange(len(points)))]
+        while todo:
+            chosen, rows = todo.pop()
+            if len(chosen) == self.d:
+                yield chosen, rows
+                continue
+            best = (integer_array(self.point(chosen)) - points[rows]).argmin(axis=1)
+            todo += [(tuple(sorted((*chosen, y))), rows[best == y]) for y in sorted(set(best.tolist()))]
+
+
+def _beyond_first(k: Multiset) -> Multiset:
+    return k[k.count(0) :]

@@ -1,0 +1,54 @@
+"""Lists of matrices as users give them: of one field and one rank, with errors that say which is at fault."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+from graphbuild.core.errors import GraphbuildError, quoted
+from graphbuild.fields.matrix import Matrix
+from graphbuild.fields.names import FieldLike, field_of
+from graphbuild.fields.parser import Parser
+from graphbuild.notation.grids import as_list
+from graphbuild.notation.matrices import split_matrices
+from graphbuild.notation.rows import NamedRows
+
+T = TypeVar("T")
+
+_SUBJECT = "the matrix "
+
+
+def check_rank(matrix: Matrix, what: str, proviso: str = "") -> None:
+    d, n = matrix.shape
+    if matrix.rank() < d:
+        hint = "; its generators are the columns, and there are too few" if n < d else ""
+        raise GraphbuildError(f"{_SUBJECT}has rank {matrix.rank()}{proviso}, but {what} in K^{d} needs rank {d}{hint}")
+
+
+def read_each(given: Any, field: FieldLike, read: Callable[[Any, Parser, str | None], T]) -> list[T]:
+    """Read a list, a dictionary by names, or a text of matrices. What is read must have a ``rank``."""
+    if isinstance(given, str):
+        given = split_matrices(given)
+    elif isinstance(given, Mapping):
+        given = [NamedRows(str(name), item) for name, item in given.items()]
+    elif isinstance(given, set | frozenset):
+        given = sorted(given, key=str)
+    items = [x if isinstance(x, NamedRows) else NamedRows(None, x) for x in as_list(given, "the matrices")]
+    if not items:
+        raise GraphbuildError("there is no matrix")
+    parser = Parser(
+        field_of(field, next((x for _, x in items if hasattr(x, "field")), None) if field is None else None)
+    )
+    results: list[Any] = []
+    for number, (name, item) in enumerate(items, 1):
+        place = f"matrix {number}" + ("" if name is None else f" ({quoted(name)})")
+        try:
+            results.append(read(item, parser, name))
+        except GraphbuildError as error:
+            text = str(error)
+            joint = " " if text.startswith(_SUBJECT) else ", " if text.startswith("row") else ": "
+            error.args = (place + joint + text.removeprefix(_SUBJECT),)
+            raise
+        if results[-1].rank != results[0].rank:
+            raise GraphbuildError(
+                f"mixed ranks: {place} has {results[-1].rank} rows, but matrix 1 has {results[0].rank}"
+            )
+    return results

@@ -1,0 +1,200 @@
+"""Lattices in K^d (section 2 of the paper)."""
+
+import json
+import math
+import operator
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from graphbuild.building.inputs import check_rank, read_each
+from graphbuild.building.precision import check_precision, read_series
+from graphbuild.core.errors import GraphbuildError
+from graphbuild.core.numbers import whole_number
+from graphbuild.fields.element import Element
+from graphbuild.fields.matrix import Matrix, brief, latex, primitive, tableau_beside
+from graphbuild.fields.names import FieldLike, element, field_of
+from graphbuild.fields.parser import Parser
+from graphbuild.fields.valued_field import ValuedField
+from graphbuild.notation.grids import as_list
+
+
+class Lattice:
+    """The R-span of the columns of a d×n matrix of rank d.
+
+    ``a + b`` is the sum, ``a & b`` the intersection, ``a <= b`` containment, ``f in a`` membership of a
+    vector, ``c * a`` scaling, and ``g @ a`` the action of a ``Matrix`` g in GL_d(K).
+
+    >>> a, b = Lattice([[1, 0], [0, 1]], "Q_3"), Lattice([[1, 0], ["1/2", 27]], "Q_3")
+    >>> b <= a, (a & b) == b, b.norm([0, 1]), (a + b).dual() == a.dual() & b.dual()
+    (True, True, -3, True)
+    """
+
+    generators: Matrix  # as given
+    basis: Matrix  # d of the generators
+    index: int  # val det of a basis: the length of R^d over the lattice, if that contains it
+    name: str | None
+
+    def __init__(self, matrix: Any, field: FieldLike = None, name: str | None = None) -> None:
+        if isinstance(known := getattr(matrix, "representative", matrix), Lattice):
+            matrix, name = known.generators, known.name if name is None else name
+        if isinstance(matrix, Matrix):
+            self._span(Matrix(matrix, field), name, {})
+        else:
+            self._read(matrix, Parser(field_of(field, None)), name)
+
+    def _read(self, rows: Any, parser: Parser, name: str | None) -> "Lattice":
+        generators, precision = read_series(rows, parser)
+        self._span(generators, name, precision)
+        return self
+
+    def _span(self, generators: Matrix, name: str | None, precision: dict[tuple[int, int], int]) -> None:
+        check_rank(generators, "a lattice", " as far as its precision tells" if precision else "")
+        self.generators, self.name = generators, name
+        self.basis, self.index = (
+            generators.select(sorted(generators._tableau.basis)),
+            generators._tableau.value,
+        )
+        if precision:
+            check_precision(generators, self.basis, precision)
+
+    @staticmethod
+    def _with_basis(basis: Matrix, index: int) -> "Lattice":
+        lattice = Lattice.__new__(Lattice)
+        lattice.generators, lattice.basis, lattice.index, lattice.name = basis, basis, index, None
+        return lattice
+
+    @staticmethod
+    def standard(rank: int, field: FieldLike = None) -> "Lattice":
+        """The lattice R^d."""
+        return Lattice._with_basis(Matrix.identity(whole_number(rank, "rank", least=1), field), 0)
+
+    @property
+    def field(self) -> ValuedField:
+        return self.basis.field
+
+    @property
+    def rank(self) -> int:
+        return self.basis.shape[0]
+
+    @property
+    def type(self) -> int:
+        """val det modulo d, which all lattices of a class share."""
+        return self.index % self.rank
+
+    def _norms(self, vectors: Matrix) -> list[Any]:
+        """N(f) = min val(B^-1 f) for each column f."""
+        rows, d = tableau_beside(self.basis, vectors).valuations, self.rank
+        return [min(row.get(d + c, math.inf) for row in rows) for c in range(vectors.shape[1])]
+
+    def norm(self, vector: Any) -> int | float:
+        """The additive norm: the greatest u with z^-u f in the lattice, or ``math.inf`` for zero."""
+        entries = as_list(vector, "a vector")
+        if len(entries) != self.rank:
+            raise GraphbuildError(f"the vector has {len(entries)} entries, but the lattice lies in K^{self.rank}")
+        return self._norms(Matrix([x if isinstance(x, list) else [x] for x in entries], self.field))[0]
+
+    def __contains__(self, vector: Any) -> bool:
+        return self.norm(vector) >= 0
+
+    def __le__(self, other: "Lattice") -> bool:
+        return min(self._like(other)._norms(self.basis)) >= 0
+
+    def __lt__(self, other: "Lattice") -> bool:
+        return self <= other and self.index != other.index
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Lattice):
+            return NotImplemented
+        return (self.field, self.rank, self.index) == (other.field, other.rank, other.index) and self <= other
+
+    def __hash__(self) -> int:
+        return hash(self.hermite_form())
+
+    def _like(self, other: Any) -> "Lattice":
+        return as_lattice(other, self.field, self.rank)
+
+    def __add__(self, other: "Lattice") -> "Lattice":
+        return Lattice(self.basis.beside(self._like(other).basis))
+
+    def __and__(self, other: "Lattice") -> "Lattice":
+        return (self.dual() + self._like(other).dual()).dual()
+
+    intersection = __and__
+
+    @cached_property
+    def _dual(self) -> "Lattice":
+        columns = map(primitive, self.basis.inverse().rows)
+        return Lattice._with_basis(Matrix.from_columns(columns), -self.index)
+
+    def dual(self) -> "Lattice":
+        """The vectors whose dot product with every vector of the lattice lies in R."""
+        return self._dual
+
+    def shifted(self, k: int) -> "Lattice":
+        """z^k times the lattice."""
+        k = operator.index(k)
+        return Lattice._with_basis(self.basis.shifted([k] * self.rank), self.index + k * self.rank)
+
+    def __mul__(self, scalar: Any) -> "Lattice":
+        if not (c := element(scalar, self.field)):
+            raise GraphbuildError("zero times a lattice is no lattice")
+        return self.shifted(c.order)
+
+    __rmul__ = __mul__
+    __array_ufunc__ = None  # numpy then leaves ``array @ lattice`` to us
+
+    def __rmatmul__(self, g: Any) -> "Lattice":
+        g = Matrix(g, self.field)
+        if g.shape != (self.rank, self.rank) or g.rank() < self.rank:
+            raise GraphbuildError(f"only an invertible {self.rank}×{self.rank} matrix acts on this lattice")
+        return Lattice(g @ self.basis)
+
+    def hermite_form(self) -> Matrix:
+        """The one basis that is upper triangular, has powers of z on the diagonal, and in each row is
+        reduced modulo that power."""
+        rest, columns = [list(column) for column in self.basis.columns], []
+        for i in reversed(range(self.rank)):
+            pivot = rest.pop(min(range(len(rest)), key=lambda c: rest[c][i].valuation))
+            unit = pivot[i].shifted(-pivot[i].order)
+            pivot = [x / unit if x else x for x in pivot]
+            rest = [_minus(column, column[i].shifted(-pivot[i].order), pivot) for column in rest]
+            columns.append(pivot)
+        columns.reverse()
+        for j in range(self.rank):
+            for i in reversed(range(j)):
+                x, a = columns[j][i], columns[i][i].order
+                columns[j] = _minus(columns[j], (x - x.truncated(a)).shifted(-a), columns[i])
+        return Matrix.from_columns(columns)
+
+    def __repr__(self) -> str:
+        name = "" if self.name is None else f", name={self.name!r}"
+        return f"Lattice({brief(self.basis)}, field={json.dumps(self.field.name)}{name})"
+
+    def _repr_latex_(self) -> str:
+        return rf"$\operatorname{{span}}_R {latex(self.basis)}$"
+
+
+def _minus(column: list[Element], factor: Element, other: list[Element]) -> list[Element]:
+    return [x - factor * y if y else x for x, y in zip(column, other, strict=True)] if factor else column
+
+
+def as_lattice(given: Any, field: FieldLike = None, rank: int | None = None) -> Lattice:
+    """A lattice, a class or a matrix as a lattice, of this field and rank if they are given."""
+    lattice = getattr(given, "representative", given)
+    lattice = lattice if isinstance(lattice, Lattice) else Lattice(given, field)
+    field_of(field, lattice)
+    if rank not in (None, lattice.rank):
+        raise GraphbuildError(f"mixed ranks: one lattice lies in K^{lattice.rank}, the other in K^{rank}")
+    return lattice
+
+
+def as_lattices(given: Iterable[Any], field: FieldLike = None) -> list[Lattice]:
+    """Lattices of one field and one rank. A dictionary gives them names."""
+
+    def read(item: Any, parser: Parser, name: str | None) -> Lattice:
+        if hasattr(item, "field"):
+            return Lattice(item, parser.field, name) if name is not None else as_lattice(item, parser.field)
+        return Lattice.__new__(Lattice)._read(item, parser, name)
+
+    return read_each(given, field, read)

@@ -1,0 +1,121 @@
+"""How lattices lie to each other: elementary divisors, the distance δ, adjacency and shortest paths."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from graphbuild.building.lattice import Lattice, as_lattices
+from graphbuild.building.lattice_class import LatticeClass
+from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import Array, integer_array
+from graphbuild.core.progress import tracked
+from graphbuild.fields.element import Element
+from graphbuild.fields.matrix import Matrix, tableau_beside
+from graphbuild.fields.names import FieldLike
+from graphbuild.fields.tableau import Tableau
+
+
+def _smith_steps(a: Lattice, b: Lattice) -> list[tuple[int, int, Tableau]]:
+    """Exchange a's basis for b's, each time at the entry of least valuation: (valuation, column, tableau)."""
+    d, steps = a.rank, []
+    tableau = tableau_beside(a.basis, b.basis)
+    for left in reversed(range(d)):
+        rows = enumerate(tableau.valuations)
+        exponent, r, c = min((x, r, c) for r, row in rows if tableau.basis[r] < d for c, x in row.items() if c >= d)
+        steps.append((exponent, c, tableau))
+        tableau = tableau.exchanged(r, c) if left else tableau
+    return steps
+
+
+def adapted_basis(a: Lattice, b: Lattice) -> tuple[Matrix, list[int]]:
+    """A basis f of a and ascending exponents λ such that the z^λ_i f_i are a basis of b."""
+    d, steps, zero = a.rank, _smith_steps(a, b), Element.rational(a.field, 0)
+    columns = []
+    for exponent, c, tableau in steps:
+        place = {k: r for r, k in enumerate(tableau.basis)}
+        columns.append([tableau.entry(place[k], c).shifted(-exponent) if k in place else zero for k in range(d)])
+    return a.basis @ Matrix.from_columns(columns), [exponent for exponent, _, _ in steps]
+
+
+def relative_position(a: Any, b: Any, field: FieldLike = None) -> tuple[int, ...]:
+    """The ascending exponents of the elementary divisors of b in a. For classes, the least is made 0.
+
+    >>> relative_position([[1, 0], [0, 1]], [["z^2", "z^2"], [0, "z^5"]])
+    (2, 5)
+    """
+    exponents = [exponent for exponent, _, _ in _smith_steps(*as_lattices([a, b], field))]
+    low = exponents[0] if isinstance(a, LatticeClass) or isinstance(b, LatticeClass) else 0
+    return tuple(x - low for x in exponents)
+
+
+def distance(a: Any, b: Any, field: FieldLike = None) -> int:
+    """The distance δ of two lattices or classes: the number of edges on a shortest path.
+
+    >>> distance([[1, 0], [0, 1]], [[1, 0], ["1/2", 27]], "Q_3")
+    3
+    """
+    exponents = relative_position(a, b, field)
+    return exponents[-1] - exponents[0]
+
+
+def is_adjacent(a: Any, b: Any, field: FieldLike = None) -> bool:
+    """Whether δ = 1.
+
+    >>> is_adjacent([[1, 0], [0, 1]], [[1, 0], [0, "z"]])
+    True
+    """
+    return distance(a, b, field) == 1
+
+
+def shortest_path(a: Any, b: Any, field: FieldLike = None) -> list[LatticeClass]:
+    """The classes on a shortest path from a to b, both included. It is their min-convex hull.
+
+    >>> [str(v) for v in shortest_path([[1, 0], [0, 1]], [[1, 0], [0, 4]], "Q_2")][1]
+    '[["1", "0"], ["0", "2"]]'
+    """
+    basis, exponents = adapted_basis(*as_lattices([a, b], field))
+    check_limit("vertices", exponents[-1] - exponents[0] + 1, "the path has {} vertices")
+    shifts = range(exponents[-1], exponents[0] - 1, -1)
+    return [LatticeClass(basis.shifted([max(x, t) for x in exponents])) for t in shifts]
+
+
+def distance_matrix(lattices: Any, field: FieldLike = None) -> Array:
+    """All distances δ among some lattices.
+
+    >>> distance_matrix([[[1, 0], [0, 1]], [[1, 0], [0, 9]], [[3, 0], [0, 1]]], "Q_3").tolist()
+    [[0, 2, 1], [2, 0, 3], [1, 3, 0]]
+    """
+    given = as_lattices(lattices, field)
+    check_limit("taxa", len(given), "there are {} lattices")
+    d, s = given[0].rank, len(given)
+    if d == 2:
+        return _distances_in_tree(given)
+    tableau, least = tableau_beside(*(L.basis for L in given)), []
+    for i in tracked(range(s), "lattices", s):
+        rows = tableau.at(range(i * d, i * d + d)).valuations
+        least.append([min(row[c] for row in rows for c in range(j * d, j * d + d) if c in row) for j in range(s)])
+    inside = integer_array(least)
+    return -inside - inside.T
+
+
+def _distances_in_tree(lattices: Sequence[Lattice]) -> Array:
+    """For d = 2 a class is a disc of K: the span of (c, 1) and (z^ρ, 0) is the disc c + z^ρ R."""
+    columns = [min(L.basis.columns, key=lambda column: column[1].valuation) for L in lattices]
+    depths = integer_array([L.index - 2 * y.order for L, (_, y) in zip(lattices, columns, strict=True)], 4)
+    shared = difference_valuations([x / y for x, y in columns], int(depths.max()))
+    return np.add.outer(depths, depths) - 2 * np.minimum(shared, np.minimum.outer(depths, depths))
+
+
+def difference_valuations(points: Sequence[Element], cap: int) -> Array:
+    """min(val(x - y), cap) for all pairs. Two points at different distances from a third need no subtraction."""
+    result = np.full((len(points), len(points)), cap, dtype=np.int64)
+    groups = [np.arange(len(points))]
+    while groups:
+        group = groups.pop()
+        first = points[group[0]]
+        near = np.array([min((points[i] - first).valuation, cap) for i in group], dtype=np.int64)
+        result[np.ix_(group, group)] = np.minimum.outer(near, near)
+        groups += [same for v in np.unique(near) if v < cap and len(same := group[near == v]) > 1]
+    np.fill_diagonal(result, cap)
+    return result

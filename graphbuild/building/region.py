@@ -1,0 +1,173 @@
+"""Parts of the building that are described by little data, and whose vertices have tropical coordinates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphbuild.building.lattice import Lattice, as_lattice
+from graphbuild.building.lattice_class import LatticeClass
+from graphbuild.building.vertices import LatticeVertices
+from graphbuild.complexes.flag_complex import FlagComplex
+from graphbuild.complexes.vertices import Vertices
+from graphbuild.core.errors import GraphbuildError, located
+from graphbuild.core.numbers import Array, whole_number
+from graphbuild.core.results import Result
+from graphbuild.fields.valued_field import ValuedField
+from graphbuild.tropical.cells import CellDecomposition
+from graphbuild.tropical.linear_space import radius_showing
+from graphbuild.tropical.points import Point
+
+
+class Frame:
+    """A basis of K^d. A vertex is a frame with an exponent for each column, and needs no field arithmetic."""
+
+    def __init__(self, lattice: Lattice) -> None:
+        self.span = lattice
+
+    def lattice(self, exponents: Sequence[int]) -> Lattice:
+        return Lattice._with_basis(self.span.basis.shifted(exponents), self.span.index + sum(exponents))
+
+    @cached_property
+    def _entries(self) -> list[list[tuple[int, int, str, str]]]:
+        """For each entry: its column, its valuation, and its unit as text, alone and before a power of z."""
+        z, rows = self.span.field.symbol, []
+        for row in self.span.basis.rows:
+            units = [repr(x.shifted(-x.order)) for x in row]
+            factors = [{"0": "", "1": z, "-1": "-" + z}.get(u, f"({u})*{z}" if " " in u else f"{u}*{z}") for u in units]
+            rows.append([(c, x.order, units[c], factors[c]) for c, x in enumerate(row)])
+        return rows
+
+    def text(self, exponents: Sequence[int]) -> str:
+        rows = [
+            '", "'.join(
+                [
+                    unit if not factor or (k := order + exponents[c]) == 0 else factor if k == 1 else f"{factor}^{k}"
+                    for c, order, unit, factor in row
+                ]
+            )
+            for row in self._entries
+        ]
+        return '[["' + '"], ["'.join(rows) + '"]]'
+
+
+class Region(Result, ABC):
+    """What hulls, membranes and intersections share. None lists a vertex until ``complex()`` is called.
+
+    With a ``radius``, only the vertices that near the ``center`` are taken. The centre is a lattice of the
+    region: by default the standard lattice, or a vertex near that.
+
+    >>> import graphbuild as gb
+    >>> region = gb.min_hull(["[1 0; 0 1]", "[1 0; 0 z^5]"])
+    >>> isinstance(region, Region), region.count_vertices(), region.complex(radius=2).f_vector()
+    (True, 6, (3, 2))
+    """
+
+    field: ValuedField
+    rank: int
+
+    @abstractmethod
+    def is_bounded(self) -> bool:
+        """Whether the region is finite."""
+
+    @abstractmethod
+    def cells(self) -> CellDecomposition:
+        """The decomposition into cells, in the coordinates that the vertices have."""
+
+    @abstractmethod
+    def _near(self, lattice: Lattice) -> Point:
+        """The coordinates of a vertex near the lattice: of its own class, if that is a vertex."""
+
+    @abstractmethod
+    def _frames(self, points: Array) -> Iterable[tuple[Frame, list[int]]]: ...
+
+    @abstractmethod
+    def _count(self, radius: int | None, center: Point | None) -> int: ...
+
+    @abstractmethod
+    def _triangulation(self, radius: int | None, center: Point | None) -> FlagComplex:
+        """The complex, with points as its vertices."""
+
+    def is_empty(self) -> bool:
+        return False
+
+    def dimension(self) -> int:
+        return self.cells().dimension()
+
+    def _lattice(self, point: Sequence[int]) -> Lattice:
+        ((frame, exponents),) = self._frames(np.array([point], dtype=object))
+        return frame.lattice(exponents)
+
+    def _locate(self, lattice: Lattice) -> Point | None:
+        if self.is_empty():
+            return None
+        found = self._lattice(point := self._near(lattice))
+        shift, rest = divmod(lattice.index - found.index, self.rank)
+        return point if not rest and found.shifted(shift) <= lattice else None
+
+    def __contains__(self, lattice: Any) -> bool:
+        return self._locate(as_lattice(lattice, self.field, self.rank)) is not None
+
+    def _center(self, center: Any) -> Point | None:
+        if center is None:
+            return None if self.is_empty() else self._near(Lattice.standard(self.rank, self.field))
+        with located("the centre"):
+            point = self._locate(as_lattice(center, self.field, self.rank))
+        if point is None:
+            raise GraphbuildError("the centre lies outside the result; give one of its vertices, or no centre")
+        return point
+
+    def default_center(self) -> LatticeClass:
+        if (point := self._center(None)) is None:
+            raise GraphbuildError("the result is empty, so it has no centre")
+        return LatticeClass(self._lattice(point))
+
+    def default_radius(self, center: Any = None) -> int | None:
+        """None for a finite region, else the least that shows every bounded cell and the start of every ray."""
+        return None if self.is_bounded() else radius_showing(self.cells(), self._center(center) or ())
+
+    def _window(self, radius: int | None, center: Any) -> tuple[int | None, Point | None]:
+        if radius is None and (radius := self.default_radius(center)) is None:
+            if center is not None:
+                self._center(center)
+            return None, None
+        return whole_number(radius, "radius"), self._center(center)
+
+    def count_vertices(self, radius: int | None = None, center: Any = None) -> int:
+        window = self._window(radius, center)
+        return 0 if self.is_empty() else self._count(*window)
+
+    def complex(self, radius: int | None = None, center: Any = None) -> FlagComplex:
+        """The explicit subgraph. An infinite region takes ``default_radius()`` if no radius is given."""
+        radius, point = self._window(radius, center)
+        X = FlagComplex([]) if self.is_empty() else self._triangulation(radius, point)
+        X._vertices = _RegionVertices(self, X._vertices)
+        if radius is not None:
+            X._vertices.properties["radius"] = radius
+        return X
+
+
+class _RegionVertices(LatticeVertices):
+    def __init__(self, region: Region, points: Vertices) -> None:
+        super().__init__(points.count, region.field, region.rank, coordinates=points.coordinates, marks=points.marks)
+        self._region, self._points = region, points
+
+    def chart(self) -> Array | None:
+        return self._points.chart()
+
+    def _frames(self, ids: Any) -> Iterable[tuple[Frame, list[int]]]:
+        return () if self.coordinates is None else self._region._frames(self.coordinates[ids])
+
+    def lattice(self, i: int) -> Lattice:
+        ((frame, exponents),) = self._frames([i])
+        return frame.lattice(exponents)
+
+    def _bases_and_types(self, ids: Array) -> Iterator[tuple[str, int]]:
+        for frame, exponents in self._frames(ids):
+            yield frame.text(exponents), (frame.span.index + sum(exponents)) % self.rank
+
+    def _locate(self, lattice: Lattice, graph: FlagComplex) -> int | None:
+        point = self._region._locate(lattice)
+        return None if point is None else self.at(point)

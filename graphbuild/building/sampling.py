@@ -1,0 +1,31 @@
+"""Random lattices that depend on the seed alone."""
+
+from graphbuild.building.lattice import Lattice
+from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import whole_number
+from graphbuild.core.seeds import dice
+from graphbuild.fields.element import Element
+from graphbuild.fields.matrix import Matrix
+from graphbuild.fields.names import FieldLike, field_of
+
+
+def random_lattices(count: int, rank: int, field: FieldLike = None, *, seed: int, spread: int = 3) -> list[Lattice]:
+    """Lattices whose entries are sums of two terms c z^k, with c a residue below 10 and |k| ≤ spread.
+
+    >>> random_lattices(2, 3, "Q_5", seed=1) == random_lattices(2, 3, "Q_5", seed=1)
+    True
+    """
+    K, roll, d = field_of(field, None), dice(seed), range(whole_number(rank, "rank", least=1))
+    check_limit("exponent", whole_number(spread, "spread"), "the spread is {}")
+    check_limit("subsets", whole_number(count, "count") * rank * rank, "the lattices have {} entries")
+
+    def term() -> Element:
+        digit = K.digit(roll(min(K.residue_size or 10, 10)))
+        return Element.quotient(K, digit, K.integral(1), roll(2 * spread + 1) - spread)
+
+    lattices: list[Lattice] = []
+    while len(lattices) < count:
+        matrix = Matrix._of(K, ([term() + term() for _ in d] for _ in d))
+        if matrix.rank() == rank:
+            lattices.append(Lattice(matrix))
+    return lattices

@@ -1,0 +1,1 @@
+"""The commands: each reads, calls the library and prints."""

@@ -1,0 +1,1 @@
+"""Flag complexes: vertices, edges, cliques and graph queries."""

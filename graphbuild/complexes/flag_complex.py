@@ -1,0 +1,279 @@
+"""The flag complex of a finite graph: the explicit form of every result."""
+
+import numbers
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from graphbuild.complexes import conversion, layout
+from graphbuild.complexes.cliques import Cliques, SearchedCliques
+from graphbuild.complexes.simplices import Simplices, in_order
+from graphbuild.complexes.vertices import Columns, SelectedVertices, Vertices
+from graphbuild.core.errors import GraphbuildError, quoted
+from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import Array, whole_number
+from graphbuild.core.results import Result
+
+
+class FlagComplex(Result):
+    """A graph whose cliques are the simplices. Make one from edges, or from a networkx or igraph graph.
+
+    Vertices have the ids 0, 1, ... A query takes a vertex by its id, its input's label, its coordinates,
+    or its lattice, class or matrix. Asked by ids, it answers with ids, and otherwise with what the
+    vertices stand for.
+
+    >>> X = FlagComplex([(0, 1), (1, 2), (0, 2), (2, 3)])
+    >>> X.f_vector(), X.neighbors(2), X.shortest_path(0, 3)
+    ((4, 4, 1), [0, 1, 3], [0, 2, 3])
+    """
+
+    _vertices: Vertices
+    _edges: Array
+    _edge_attributes: Columns
+
+    def __init__(self, graph: Any, vertex_count: int | None = None) -> None:
+        vertices, edges = conversion.read_graph(graph, vertex_count)
+        self._vertices, self._edges, self._edge_attributes = vertices, edges_in_order(edges), {}
+
+    @staticmethod
+    def _of(vertices: Vertices, edges: Array, cliques: Cliques | None = None) -> "FlagComplex":
+        """From edges that are in order already, and a way to the cliques if a better one is known."""
+        X = FlagComplex.__new__(FlagComplex)
+        X._vertices, X._edges, X._edge_attributes = vertices, edges, {}
+        if cliques is not None:
+            X._cliques = cliques
+        return X
+
+    @cached_property
+    def _adjacency(self) -> tuple[Array, Array]:
+        """The ascending neighbours of v are the second array from offsets[v] to offsets[v + 1]."""
+        u, v = self._edges.T.astype(np.int64)
+        arcs = np.sort(np.concatenate([u << 32 | v, v << 32 | u]))
+        return np.searchsorted(arcs, np.arange(len(self) + 1) << 32), (arcs % 2**32).astype(np.int32)
+
+    @cached_property
+    def _cliques(self) -> Cliques:
+        return SearchedCliques(*self._adjacency)
+
+    @cached_property
+    def _graph(self) -> Any:
+        return conversion.bare_igraph(self)
+
+    # Vertices
+
+    def __len__(self) -> int:
+        return self._vertices.count
+
+    def _find(self, vertex: Any) -> int | None:
+        if _is_id(vertex):
+            return int(vertex) if 0 <= vertex < len(self) else None
+        return self._vertices.find(vertex, self)
+
+    def __contains__(self, vertex: Any) -> bool:
+        return self._find(vertex) is not None
+
+    def index(self, vertex: Any) -> int:
+        """The id of a vertex."""
+        if (i := self._find(vertex)) is None:
+            raise GraphbuildError(f"{quoted(vertex)} is none of the {len(self):,} vertices of this complex")
+        return i
+
+    def vertex(self, vertex: Any) -> Any:
+        """What a vertex stands for: a lattice class, made now; a lattice point; or a node of a graph."""
+        return self._vertices.node(self.index(vertex))
+
+    def vertices(self) -> list[Any]:
+        return [self._vertices.node(i) for i in range(len(self))]
+
+    def __iter__(self) -> Any:
+        return map(self._vertices.node, range(len(self)))
+
+    def attributes(self, vertex: Any) -> dict[str, Any]:
+        """What a file says of the vertex: its label, basis, type, coordinates and inputs."""
+        columns = self._vertices.columns(np.array([self.index(vertex)]))
+        return {key: values[0] for key, values in columns.items() if values[0] is not None}
+
+    def coordinates(self) -> Array | None:
+        """The tropical coordinates of all vertices as rows that start with 0, if they have any."""
+        return None if self._vertices.coordinates is None else _read_only(self._vertices.coordinates)
+
+    def _in_kind(self, ids: list[int], *asked: Any) -> list[Any]:
+        return ids if all(map(_is_id, asked)) else [self._vertices.node(i) for i in ids]
+
+    # Simplices
+
+    def edges(self) -> Array:
+        """One row (u, v) with u < v for each edge."""
+        return _read_only(self._edges)
+
+    @cached_property
+    def _f_vector(self) -> tuple[int, ...]:
+        return tuple(self._cliques.counts()) if len(self) else ()
+
+    def f_vector(self) -> tuple[int, ...]:
+        """The numbers of vertices, edges, triangles and so on."""
+        return self._f_vector
+
+    def dimension(self) -> int:
+        return len(self._f_vector) - 1
+
+    def euler_characteristic(self) -> int:
+        return sum(self._f_vector[::2]) - sum(self._f_vector[1::2])
+
+    def simplices(self, dimension: int) -> Simplices:
+        if whole_number(dimension, "dimension") > self.dimension():
+            return Simplices([])
+        check_limit("simplices", self._f_vector[dimension], f"there are {{}} simplices of dimension {dimension}")
+        return Simplices([self._cliques.of_size(dimension + 1)])
+
+    def facets(self, through: Any = None) -> Simplices:
+        """The maximal simplices: all of them, or those through a vertex."""
+        if through is None:
+            return Simplices(self._cliques.maximal() if len(self) else [])
+        ids = self._star_ids(through)
+        return Simplices(ids[rows] for rows in self._induced(ids).facets().arrays.values())
+
+    def boundary(self) -> Simplices:
+        """The simplices that lie in exactly one larger simplex; for a tree, its leaves."""
+        found = []
+        for k in range(1, self.dimension() + 1):
+            rows = self.simplices(k).arrays[k]
+            faces = in_order(np.concatenate([np.delete(rows, i, axis=1) for i in range(k + 1)]))
+            differs = np.concatenate([[True], (faces[1:] != faces[:-1]).any(axis=1), [True]])
+            found.append(faces[differs[:-1] & differs[1:]])
+        return Simplices(found)
+
+    # Adjacency
+
+    def _neighbors(self, i: int) -> Array:
+        offsets, neighbors = self._adjacency
+        return neighbors[offsets[i] : offsets[i + 1]]
+
+    def neighbors(self, vertex: Any) -> list[Any]:
+        return self._in_kind(self._neighbors(self.index(vertex)).tolist(), vertex)
+
+    def degree(self, vertex: Any) -> int:
+        return len(self._neighbors(self.index(vertex)))
+
+    def adjacent(self, a: Any, b: Any) -> bool:
+        neighbors, j = self._neighbors(self.index(a)), self.index(b)
+        place = neighbors.searchsorted(j)
+        return bool(place < len(neighbors) and neighbors[place] == j)
+
+    def distance(self, a: Any, b: Any) -> int | float:
+        """The number of edges on a shortest path inside this complex; ``math.inf`` if there is none."""
+        return self._graph.distances(self.index(a), self.index(b))[0][0]
+
+    def shortest_path(self, a: Any, b: Any) -> list[Any]:
+        if self.distance(a, b) == np.inf:
+            raise GraphbuildError(f"no path in this complex joins {quoted(a)} and {quoted(b)}")
+        return self._in_kind(self._graph.get_shortest_paths(self.index(a), self.index(b))[0], a, b)
+
+    def components(self) -> list[list[int]]:
+        return sorted(self._graph.connected_components())
+
+    def is_isomorphic(self, other: "FlagComplex") -> bool:
+        """Whether the two are isomorphic as simplicial complexes, whatever their vertices stand for."""
+        return self._graph.isomorphic(other._graph)
+
+    # Subcomplexes. Their vertices get new ids, in the old order, and keep the old ones as names.
+
+    def _induced(self, ids: Array) -> "FlagComplex":
+        offsets, neighbors = self._adjacency
+        degrees = offsets[ids + 1] - offsets[ids]
+        high = np.repeat(np.arange(len(ids)), degrees)
+        ends = neighbors[np.arange(len(high)) + np.repeat(offsets[ids + 1] - np.cumsum(degrees), degrees)]
+        low = np.minimum(np.searchsorted(ids, ends), high)
+        edges = np.stack([low, high], axis=1)[(low < high) & (ids[low] == ends)]
+        return FlagComplex._of(SelectedVertices(self, ids), edges.astype(np.int32))
+
+    def subcomplex(self, vertices: Iterable[Any]) -> "FlagComplex":
+        return self._induced(np.unique(np.array([self.index(v) for v in vertices], dtype=np.int64)))
+
+    def _star_ids(self, vertex: Any) -> Array:
+        i = self.index(vertex)
+        return np.sort(np.append(self._neighbors(i), i))
+
+    def link(self, vertex: Any) -> "FlagComplex":
+        return self._induced(self._neighbors(self.index(vertex)))
+
+    def star(self, vertex: Any) -> "FlagComplex":
+        return self._induced(self._star_ids(vertex))
+
+    def ball(self, center: Any, radius: int) -> "FlagComplex":
+        """The part within that many edges of a vertex."""
+        radius = min(whole_number(radius, "radius"), len(self))
+        return self.subcomplex(self._graph.neighborhood(self.index(center), order=radius))
+
+    def union(self, other: "FlagComplex") -> "FlagComplex":
+        """The flag complex on the vertices and edges of either, matched by what the vertices stand for."""
+        return self._combined(other, keep_all=True)
+
+    def intersection(self, other: "FlagComplex") -> "FlagComplex":
+        return self._combined(other, keep_all=False)
+
+    __or__, __and__ = union, intersection
+
+    def _combined(self, other: "FlagComplex", keep_all: bool) -> "FlagComplex":
+        for key in ("field", "rank"):
+            mine, theirs = (X._vertices.properties.get(key) for X in (self, other))
+            if mine != theirs:
+                raise GraphbuildError(f"one complex has {key} {mine}, but the other has {key} {theirs}")
+        first, second = self.vertices(), other.vertices()
+        shared = set(second)
+        nodes = list(dict.fromkeys(first + second if keep_all else (v for v in first if v in shared)))
+        ids: dict[Hashable, int] = {node: i for i, node in enumerate(nodes)}
+        marks: dict[tuple[str, int], None] = {}
+        edge_sets = []
+        for X, own in ((self, first), (other, second)):
+            new = np.array([ids.get(node, -1) for node in own], dtype=np.int64)
+            edge_sets.append({(min(e), max(e)) for e in new[X._edges].tolist() if min(e) >= 0})
+            inputs = X._vertices.inputs
+            marks |= {(label, int(new[i])): None for i in inputs if new[i] >= 0 for label in inputs[i]}
+        edges = edge_sets[0] | edge_sets[1] if keep_all else edge_sets[0] & edge_sets[1]
+        return FlagComplex._of(self._vertices.with_nodes(nodes, list(marks)), edges_in_order(list(edges)))
+
+    # Other forms
+
+    def to_networkx(self) -> Any:
+        """A graph whose nodes are what the vertices stand for, with their attributes."""
+        return conversion.to_networkx(self)
+
+    def to_igraph(self) -> Any:
+        """A graph on the same ids, with the attributes of the vertices."""
+        return conversion.to_igraph(self)
+
+    def to_sparse(self) -> Any:
+        """The adjacency matrix as a ``scipy.sparse.csr_array``."""
+        return conversion.to_sparse(self)
+
+    @cached_property
+    def _positions(self) -> Array:
+        return layout.positions(self)
+
+    def positions(self) -> Array:
+        """One row (x, y) for each vertex: where pictures and GraphML put it."""
+        return _read_only(self._positions)
+
+    def __repr__(self) -> str:
+        return f"<FlagComplex: {len(self):,} vertices, {len(self._edges):,} edges>"
+
+
+def edges_in_order(pairs: Any) -> Array:
+    """Each edge once and no loop, in the order of simplices."""
+    u, v = np.sort(np.asarray(pairs, dtype=np.int64).reshape(-1, 2), axis=1).T
+    keys = np.sort((v << 32 | u)[u != v])
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    return np.stack([keys % 2**32, keys >> 32], axis=1).astype(np.int32)
+
+
+def _is_id(vertex: Any) -> bool:
+    return isinstance(vertex, int | numbers.Integral)
+
+
+def _read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,186 @@
+"""What the vertices of a complex stand for, and the names by which they are found."""
+
+import json
+from bisect import bisect_left
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from graphbuild.core.errors import GraphbuildError, quoted
+from graphbuild.core.numbers import Array, digits, exact
+from graphbuild.notation.grids import as_list
+
+if TYPE_CHECKING:
+    from graphbuild.complexes.flag_complex import FlagComplex
+
+Columns = dict[str, list[Any]]
+
+
+class Vertices:
+    """Vertices that are lattice points if they have coordinates, and bare names if not.
+
+    Coordinates are rows that start with 0. ``marks`` pairs the label of each input with its vertex, given
+    by id or by coordinates. ``names`` replace the ids in files. ``attributes`` hold any further data.
+    """
+
+    def __init__(
+        self,
+        count: int,
+        *,
+        coordinates: Array | None = None,
+        marks: Sequence[tuple[str, Any]] = (),
+        names: Sequence[str] | None = None,
+        attributes: Columns | None = None,
+        properties: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.count, self.coordinates, self.marks, self.names = count, coordinates, marks, names
+        self.attributes, self.properties = attributes or {}, dict(properties or {})
+
+    def name(self, i: int) -> str:
+        return str(i) if self.names is None else self.names[i]
+
+    def node(self, i: int) -> Hashable:
+        if self.coordinates is not None:
+            return tuple(self.coordinates[i].tolist())
+        return i if self.names is None else self.names[i]
+
+    def chart(self) -> Array | None:
+        """Coordinates to draw in, as few as will do."""
+        return self.coordinates
+
+    @cached_property
+    def inputs(self) -> dict[int, list[str]]:
+        """The labels of the inputs at each vertex that has some."""
+        inputs: dict[int, list[str]] = {}
+        for label, place in self.marks:
+            if (i := place if isinstance(place, int) else self.at(place)) is not None:
+                inputs.setdefault(i, []).append(label)
+        return inputs
+
+    def columns(self, ids: Array) -> Columns:
+        """The attributes of these vertices, for export. None is a missing value."""
+        listed, inputs = ids.tolist(), self.inputs
+        columns: Columns = {"label": [", ".join(inputs[i]) if i in inputs else self.name(i) for i in listed]}
+        columns |= self._own_columns(ids)
+        if self.coordinates is not None:
+            rows = self.coordinates[ids].tolist()
+            wide = self.coordinates.dtype == object
+            columns["coordinates"] = [f"[{', '.join(map(digits, x))}]" if wide else str(x) for x in rows]
+        if self.marks or self.coordinates is not None or "basis" in columns:
+            columns["inputs"] = [json.dumps(inputs[i]) if i in inputs else "[]" for i in listed]
+        return columns | {key: [values[i] for i in listed] for key, values in self.attributes.items()}
+
+    def _own_columns(self, ids: Array) -> Columns:
+        if self.coordinates is None:
+            return {}
+        size = self.coordinates.shape[1]
+        return {"type": ((self.coordinates[ids] % size).sum(axis=1) % size).tolist()}
+
+    def find(self, key: Any, graph: "FlagComplex") -> int | None:
+        """The vertex with this label, name or coordinates."""
+        if isinstance(key, str):
+            return self._by_text(key)
+        if self.coordinates is None:
+            raise GraphbuildError(f"these vertices have no coordinates, so {quoted(key)} names none")
+        x = [exact(c) for c in as_list(key, "the coordinates of a vertex")]
+        if len(x) != self.coordinates.shape[1]:
+            raise GraphbuildError(f"a vertex here has {self.coordinates.shape[1]} coordinates, not {len(x)}")
+        return self.at(x)
+
+    def at(self, x: Sequence[Any]) -> int | None:
+        assert self.coordinates is not None
+        rows, order, wanted = self.coordinates, self._order, [c - x[0] for c in x]
+        place = bisect_left(order, wanted, key=lambda i: rows[i].tolist())
+        return int(order[place]) if place < len(order) and rows[order[place]].tolist() == wanted else None
+
+    @cached_property
+    def _order(self) -> Any:
+        assert self.coordinates is not None
+        return np.lexsort(self.coordinates.T[::-1])
+
+    @cached_property
+    def _named(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.names or ())}
+
+    @cached_property
+    def _labelled(self) -> dict[str, list[int]]:
+        labelled: dict[str, list[int]] = {}
+        pairs = [(i, label) for i, labels in self.inputs.items() for label in labels]
+        for i, label in [*pairs, *enumerate(self.attributes.get("label", ()))]:
+            labelled.setdefault(str(label), []).append(i)
+        return labelled
+
+    def _by_id(self, text: str) -> list[int]:
+        if self.names is not None:
+            return [self._named[text]] if text in self._named else []
+        is_id = text.isascii() and text.isdigit() and len(text) < 19 and int(text) < self.count
+        return [int(text)] if is_id else []
+
+    def _by_text(self, text: str) -> int | None:
+        found = {*self._by_id(text), *self._labelled.get(text, ())}
+        if not found and text.startswith("id:"):
+            found = set(self._by_id(text[3:]))
+        if not found and text.startswith("label:"):
+            found = set(self._labelled.get(text[6:], ()))
+        if len(found) > 1:
+            a, b = (self.name(i) for i in sorted(found)[:2])
+            raise GraphbuildError(f"{quoted(text)} is ambiguous: write id:{a} or id:{b}")
+        return found.pop() if found else None
+
+    def with_nodes(self, nodes: Sequence[Any], marks: Sequence[tuple[str, int]]) -> "Vertices":
+        """Other vertices of the same kind as these."""
+        return ListedVertices(nodes, marks)
+
+
+class ListedVertices(Vertices):
+    """Vertices that stand for any hashable objects, such as the nodes of a networkx graph."""
+
+    def __init__(self, nodes: Sequence[Any], marks: Sequence[tuple[str, int]] = (), **more: Any) -> None:
+        names = [str(node) for node in nodes]
+        super().__init__(len(nodes), marks=marks, names=names if len(set(names)) == len(names) else None, **more)
+        self._nodes, self._ids = nodes, {node: i for i, node in enumerate(nodes)}
+
+    def node(self, i: int) -> Hashable:
+        return self._nodes[i]
+
+    def find(self, key: Any, graph: "FlagComplex") -> int | None:
+        key = tuple(key) if isinstance(key, list) else key
+        return self._ids[key] if key in self._ids else self._by_text(str(key))
+
+
+class SelectedVertices(Vertices):
+    """Some vertices of another complex, which keep their names there. The ids must ascend."""
+
+    def __init__(self, parent: "FlagComplex", ids: Array) -> None:
+        self._parent, self._whole, self._ids = parent, parent._vertices, ids
+        whole = self._whole
+        places = {i: self._place(i) for i in whole.inputs}
+        super().__init__(
+            len(ids),
+            coordinates=None if whole.coordinates is None else whole.coordinates[ids],
+            marks=[(label, j) for i, j in places.items() if j is not None for label in whole.inputs[i]],
+            names=[whole.name(i) for i in ids.tolist()],
+            properties=whole.properties,
+        )
+
+    def _place(self, i: int | None) -> int | None:
+        place = bisect_left(self._ids, i) if i is not None else len(self._ids)
+        return place if place < len(self._ids) and self._ids[place] == i else None
+
+    def node(self, i: int) -> Hashable:
+        return self._whole.node(int(self._ids[i]))
+
+    def chart(self) -> Array | None:
+        chart = self._whole.chart()
+        return None if chart is None else chart[self._ids]
+
+    def columns(self, ids: Array) -> Columns:
+        return self._whole.columns(self._ids[ids])
+
+    def find(self, key: Any, graph: "FlagComplex") -> int | None:
+        return self._place(self._whole.find(key, self._parent))
+
+    def with_nodes(self, nodes: Sequence[Any], marks: Sequence[tuple[str, int]]) -> Vertices:
+        return self._whole.with_nodes(nodes, marks)

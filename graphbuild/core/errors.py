@@ -1,0 +1,70 @@
+"""The errors and warnings that graphbuild raises on purpose."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class GraphbuildError(ValueError):
+    """Bad input. The message names the place and the cause.
+
+    >>> import graphbuild as gb
+    >>> gb.field("Q_6")
+    Traceback (most recent call last):
+    graphbuild.core.errors.GraphbuildError: 6 is not prime, so Q_6 is no field
+    """
+
+
+class LimitError(GraphbuildError):
+    """The input is sound, but it or its result is past a stated limit.
+
+    >>> issubclass(LimitError, GraphbuildError)
+    True
+    """
+
+
+class GraphbuildWarning(UserWarning):
+    """Something that was assumed about the input, or that is worth knowing about the result.
+
+    >>> warnings.simplefilter("default", GraphbuildWarning)
+    """
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, GraphbuildWarning, stacklevel=3)
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put ``place`` before the message of any error of ours that passes through."""
+    try:
+        yield
+    except GraphbuildError as error:
+        error.args = (f"{place}: {error}",)
+        raise
+
+
+@contextmanager
+def needs(package: str, extra: str = "") -> Iterator[None]:
+    """Turn the failed import of an optional package into advice."""
+    try:
+        yield
+    except ImportError as error:
+        how = f'install graphbuild with its extra, as in: pip install ".[{extra}]"' if extra else "install it"
+        raise GraphbuildError(f"this needs the package {package}; {how}") from error
+
+
+def quoted(text: object, width: int = 60) -> str:
+    """A user's text, cut to fit into a message."""
+    text = str(text)
+    return repr(text if len(text) <= width else text[: width - 3] + "...")
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    shown = [quoted(name) for name in names]
+    more = f" and {len(shown) - most} more" if len(shown) > most else ""
+    return ", ".join(shown[:most]) + more
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

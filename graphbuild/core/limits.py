@@ -1,0 +1,60 @@
+"""The sizes past which graphbuild refuses to work, and how to raise them."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from types import MappingProxyType
+
+from graphbuild.core.errors import GraphbuildError, LimitError
+from graphbuild.core.numbers import digits
+
+DEFAULTS = MappingProxyType(
+    {
+        "vertices": 5_000_000,  # held in one complex or one list
+        "simplices": 50_000_000,  # edges, or simplices of another kind, held in one list
+        "cells": 5_000_000,
+        "tableaux": 100_000,  # visited for one hull
+        "subsets": 2_000_000,  # run through by a rule that is stated over all subsets
+        "steps": 20_000_000_000,  # taken to count lattice points
+        "exponent": 1_000_000,
+        "bits": 2**26,  # of one entry of a matrix, written out densely
+        "taxa": 30_000,  # of one distance matrix
+    }
+)
+MAX_DEPTH = 100  # of brackets and towers of exponents; Python's own stack sets this one
+
+_current: ContextVar[Mapping[str, int]] = ContextVar("limits", default=DEFAULTS)
+
+
+@contextmanager
+def limits(**changes: int) -> Iterator[Mapping[str, int]]:
+    """Work under other limits inside a ``with`` block.
+
+    >>> with limits(vertices=20_000_000) as in_force:
+    ...     in_force["vertices"], in_force["exponent"]
+    (20000000, 1000000)
+    """
+    for name, value in changes.items():
+        if name not in DEFAULTS:
+            raise GraphbuildError(f"there is no limit named {name!r}; the limits are {', '.join(DEFAULTS)}")
+        if not isinstance(value, int) or value < 0:
+            raise GraphbuildError(f"the limit on {name} must be a whole number from 0, not {value!r}")
+    token = _current.set(MappingProxyType({**_current.get(), **changes}))
+    try:
+        yield _current.get()
+    finally:
+        _current.reset(token)
+
+
+def limit(name: str) -> int:
+    return _current.get()[name]
+
+
+def check_limit(name: str, size: int, what: str, advice: str = "") -> None:
+    """Refuse a ``size`` past the limit ``name``. In ``what``, {} stands for the size."""
+    if size > limit(name):
+        shown = f"{size:,}" if size < 10**30 else f"about 10^{len(digits(size)) - 1}"
+        raise LimitError(
+            f"{what.replace('{}', shown)}, past the limit of {limit(name):,}; {advice and advice + ', or '}"
+            f"raise the limit with --max-{name} (in Python, graphbuild.limits({name}=...))"
+        )

@@ -1,0 +1,129 @@
+"""Exact numbers: reading them as typed, printing them, and holding them in arrays that never wrap."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import fmpz
+from numpy.typing import NDArray
+
+from graphbuild.core.errors import GraphbuildError, LimitError, quoted
+
+Exact: TypeAlias = int | Fraction
+Number: TypeAlias = int | Fraction | float
+Array: TypeAlias = NDArray[Any]
+
+MAX_DECIMAL_EXPONENT = 10_000
+DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‒‑‐﹣－", "-"))
+
+_RATIONAL = re.compile(rf"([-+]?)\s*({DECIMAL})(?:\s*/\s*({DECIMAL}))?")
+# Sums of sixteen such values still fit 64 bits.
+_MACHINE = 2**59
+
+
+def digits(n: int) -> str:
+    """``str(n)``, which Python refuses beyond 4300 digits."""
+    return str(n) if -_MACHINE < n < _MACHINE else str(fmpz(n))
+
+
+def integer(text: str) -> int:
+    """``int(text)`` for digits of any length."""
+    return int(text) if len(text) < 100 else int(fmpz(text))
+
+
+def simplest(x: Exact) -> Exact:
+    return x.numerator if x.denominator == 1 else x
+
+
+def ratio(a: Any, b: int) -> Exact:
+    return int(a) if b == 1 else simplest(Fraction(int(a), b))
+
+
+def decimal(text: str) -> Exact:
+    """The exact value of a text that matches ``DECIMAL``."""
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, places = mantissa.partition(".")
+    if len(exponent) > 20 or abs(int(exponent or 0)) > MAX_DECIMAL_EXPONENT:
+        raise LimitError(f"the exponent of {quoted(text)} is past the limit of {MAX_DECIMAL_EXPONENT:,}")
+    n, power = integer(whole + places), int(exponent or 0) - len(places)
+    return n * 10**power if power >= 0 else ratio(n, 10**-power)
+
+
+def exact(value: object) -> Exact:
+    """A finite number as typed. A float counts as its shortest decimal form.
+
+    >>> exact(0.1), exact("-3/6"), exact("1e3")
+    (Fraction(1, 10), Fraction(-1, 2), 1000)
+    """
+    if type(value) is int:
+        return value
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, Fraction):
+        return simplest(value)
+    match = _RATIONAL.fullmatch(str(value).translate(MINUS_SIGNS).strip())
+    if not match:
+        raise GraphbuildError(f"{quoted(value)} is not a number")
+    x = decimal(match[2])
+    if match[3]:
+        if not (divisor := decimal(match[3])):
+            raise GraphbuildError(f"division by zero in {quoted(value)}")
+        x = simplest(Fraction(x) / divisor)
+    return -x if match[1] == "-" else x
+
+
+def whole_number(value: object, name: str, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise GraphbuildError(f"the {name} must be a whole number, not {quoted(value)}")
+    if int(value) < least:
+        raise GraphbuildError(f"the {name} is {'negative' if int(value) < 0 else value}; it must be at least {least}")
+    return int(value)
+
+
+def to_float(x: Any) -> float:
+    try:
+        return float(x)
+    except OverflowError:
+        raise LimitError("a number is past the limit of floating point, about 10^308") from None
+
+
+def number_text(x: Number) -> str:
+    """An integer, a fraction a/b, or a float in its shortest form."""
+    if isinstance(x, float):
+        return repr(float(x))
+    return digits(x.numerator) + ("" if x.denominator == 1 else "/" + digits(x.denominator))
+
+
+def decimal_text(x: Number) -> str:
+    """Every digit of ``x``; a fraction whose digits never end gets twenty or more.
+
+    >>> decimal_text(Fraction(-1, 8000000)), decimal_text(Fraction(2, 3))
+    ('-0.000000125', '0.666666666666666666667')
+    """
+    if isinstance(x, float) or x.denominator == 1:
+        return number_text(x)
+    places = x.denominator.bit_length()
+    if pow(10, places, x.denominator):
+        places = max(1, 21 + len(digits(x.denominator)) - len(digits(abs(x.numerator))))
+    text = digits(round(abs(x) * 10**places)).rjust(places + 1, "0")
+    return ("-" if x < 0 else "") + f"{text[:-places]}.{text[-places:]}".rstrip("0").rstrip(".")
+
+
+def common_denominator(values: Iterable[Exact]) -> int:
+    return math.lcm(*{x.denominator for x in values})
+
+
+def magnitude(array: Array) -> int:
+    return max(int(array.max()), -int(array.min())) if array.size else 0
+
+
+def integer_array(values: Any, growth: int = 1) -> Array:
+    """Integers as int64 if they have room to grow by that factor, and as Python integers if not."""
+    array = values if isinstance(values, np.ndarray) else np.array(values, dtype=object)
+    fits = max(magnitude(array), 1) * growth < _MACHINE
+    return np.ascontiguousarray(array, dtype=np.int64 if fits else object)

@@ -1,0 +1,21 @@
+"""The two conveniences by which a result calls down to the layers of files and pictures."""
+
+from os import PathLike
+from typing import Any
+
+
+class Result:
+    def write(self, path: str | PathLike[str], **window: Any) -> None:
+        """Write a file, whole or not at all, in the format of the extension.
+
+        Where the result has a ``complex(radius, center)``, those two may be given by name.
+        """
+        from graphbuild.io.output import write
+
+        write(self, [path], **window)
+
+    def plot(self, interactive: bool = False, **window: Any) -> Any:
+        """A matplotlib figure, or a plotly figure if it is to be interactive."""
+        from graphbuild.plot.figures import figure
+
+        return figure(self, interactive, **window)

@@ -1,0 +1,1 @@
+"""Valued fields, their elements, and exact matrices over them."""

@@ -1,0 +1,131 @@
+"""Elements of a valued field."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from graphbuild.core.errors import GraphbuildError
+from graphbuild.fields.valued_field import Integral, ValuedField
+
+
+class Element:
+    """An exact, immutable element of a valued field. Matrices hand these out as their entries.
+
+    It is stored as z^order * numerator / denominator, where the last two are units of R in lowest
+    terms. So valuations and high powers of z cost nothing.
+
+    >>> import graphbuild as gb
+    >>> x = gb.element("1/(1 - z) - 1 - z")
+    >>> x, x.valuation, x * (1 - gb.element("z"))
+    (z^2/(1 - z), 2, z^2)
+    """
+
+    __slots__ = ("denominator", "field", "numerator", "order")
+
+    def __init__(self, field: ValuedField, numerator: Integral, denominator: Integral, order: int) -> None:
+        self.field, self.numerator, self.denominator, self.order = field, numerator, denominator, order
+
+    @staticmethod
+    def quotient(field: ValuedField, a: Integral, b: Integral, order: int = 0) -> "Element":
+        """z^order a/b, for any a and nonzero b in the ring A of the field."""
+        if not b:
+            raise GraphbuildError(f"division by zero in {field}")
+        if not a:
+            return Element(field, a, field.integral(1), 0)
+        if i := field.order(a):
+            a = field.shift(a, -i)
+        if j := field.order(b):
+            b = field.shift(b, -j)
+        return Element(field, *field.lowest_terms(a, b), order + i - j)
+
+    @staticmethod
+    def rational(field: ValuedField, x: int | Fraction) -> "Element":
+        return Element.quotient(field, field.integral(x.numerator), field.integral(x.denominator))
+
+    @property
+    def valuation(self) -> int | float:
+        """An integer, or ``math.inf`` for zero."""
+        return self.order if self else math.inf
+
+    def shifted(self, k: int) -> "Element":
+        """z^k times this element."""
+        return Element(self.field, self.numerator, self.denominator, self.order + k) if k and self else self
+
+    def truncated(self, n: int) -> "Element":
+        """The digits below z^n: the canonical representative modulo z^n R."""
+        if not self or self.order >= n:
+            return Element.rational(self.field, 0)
+        digits = self.field.expansion(self.numerator, self.denominator, n - self.order)
+        return Element(self.field, *self.field.lowest_terms(*digits), self.order)
+
+    def _coerce(self, other: Any) -> "Element":
+        if isinstance(other, int | Fraction):
+            return Element.rational(self.field, other)
+        if not isinstance(other, Element):
+            raise TypeError(f"cannot combine an element of {self.field} with a {type(other).__name__}")
+        if other.field is not self.field and other.field != self.field:
+            raise GraphbuildError(f"cannot combine elements of two fields, {self.field} and {other.field}")
+        return other
+
+    def __add__(self, other: Any) -> "Element":
+        x, y = self, self._coerce(other)
+        if not (x and y):
+            return x or y
+        if x.order > y.order:
+            x, y = y, x
+        a = x.numerator * y.denominator + x.field.shift(y.numerator * x.denominator, y.order - x.order)
+        return Element.quotient(x.field, a, x.denominator * y.denominator, x.order)
+
+    def __mul__(self, other: Any) -> "Element":
+        x, y = self, self._coerce(other)
+        if not (x and y):
+            return y if x else x
+        terms = x.field.lowest_terms(x.numerator * y.numerator, x.denominator * y.denominator)
+        return Element(x.field, *terms, x.order + y.order)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Element":
+        return Element(self.field, -self.numerator, self.denominator, self.order)
+
+    def __sub__(self, other: Any) -> "Element":
+        return self + -self._coerce(other)
+
+    def __rsub__(self, other: Any) -> "Element":
+        return -self + other
+
+    def __truediv__(self, other: Any) -> "Element":
+        x, y = self, self._coerce(other)
+        a, b = x.numerator * y.denominator, x.denominator * y.numerator
+        return Element.quotient(x.field, a, b, x.order - y.order)
+
+    def __rtruediv__(self, other: Any) -> "Element":
+        return self._coerce(other) / self
+
+    def __pow__(self, n: int) -> "Element":
+        if n < 0:
+            return (1 / self) ** -n
+        return Element.quotient(self.field, self.numerator**n, self.denominator**n, self.order * n)
+
+    def __bool__(self) -> bool:
+        return bool(self.numerator)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, int | Fraction):
+            return self * other.denominator == Element.rational(self.field, other.numerator)
+        return isinstance(other, Element) and (
+            (self.order, self.numerator, self.denominator) == (other.order, other.numerator, other.denominator)
+            if self.field == other.field
+            else False
+        )
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        return self.field.text(self.numerator, self.denominator, self.order)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from graphbuild.fields.parser import stored_element
+
+        return stored_element, (repr(self), self.field)

@@ -1,0 +1,149 @@
+"""Fields of Laurent series k((z)), computed in through the rational functions k(z)."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from typing import Any
+
+import flint
+from flint import fmpq_poly, fmpz_poly
+
+from graphbuild.core.limits import check_limit
+from graphbuild.fields.valued_field import Integral, ValuedField
+
+
+def polynomial_text(terms: Iterable[tuple[str, int]], variable: str) -> str:
+    """The sum of the terms (coefficient, exponent)."""
+    parts = []
+    for c, k in terms:
+        if c != "0":
+            factor = {"1": "", "-1": "-"}.get(c, f"({c})*" if " " in c else f"{c}*")
+            parts.append(factor + (variable if k == 1 else f"{variable}^{k}") if k else c)
+    return " + ".join(parts).replace("+ -", "- ") or "0"
+
+
+class LaurentField(ValuedField):
+    """What all fields k((z)) share. Here A is a ring of polynomials in z."""
+
+    symbol = "z"
+    has_variable = True
+
+    @abstractmethod
+    def _coefficient_text(self, a: Integral, k: int) -> str: ...
+
+    def order(self, a: Integral) -> int:
+        if a[0] != 0:
+            return 0
+        low, high = 1, 2
+        while not a.truncate(high):
+            low, high = high, 2 * high
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if a.truncate(middle) else (middle, high)
+        return low
+
+    def shift(self, a: Integral, k: int) -> Integral:
+        if k > 1000:
+            check_limit("bits", k, "an entry would take {} bits")
+        return a.left_shift(k) if k >= 0 else a.right_shift(-k)
+
+    def text(self, a: Integral, b: Integral, k: int) -> str:
+        top, bottom = self._polynomial_text(a, k), self._polynomial_text(b, 0)
+        if bottom == "1":
+            return top
+        return (f"({top})" if " " in top else top) + "/" + (bottom if bottom.isdigit() else f"({bottom})")
+
+    def _polynomial_text(self, a: Integral, shift: int) -> str:
+        terms = ((self._coefficient_text(a, k), k + shift) for k in range(a.length()))
+        return polynomial_text(terms, self.symbol)
+
+
+class RationalLaurentField(LaurentField):
+    """Q((z)), with A = Z[z]."""
+
+    characteristic = 0
+    residue_size = None
+
+    def __init__(self) -> None:
+        self.name = "Q((z))"
+        self.constants = {}
+
+    def integral(self, n: int) -> Integral:
+        return fmpz_poly([n])
+
+    digit = integral
+
+    def lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
+        if b.is_one():
+            return a, b
+        g = a.gcd(b)
+        g = g if b[0] * g[0] > 0 else -g
+        return a // g, b // g
+
+    def expansion(self, a: Integral, b: Integral, n: int) -> tuple[Integral, Integral]:
+        # Newton's iteration doubles the number of right digits of 1/b.
+        inverse, known = fmpq_poly([1]) / b[0], n if b.is_constant() else 1
+        while known < n:
+            known = min(2 * known, n)
+            inverse = inverse.mul_low(2 - inverse.mul_low(fmpq_poly(b.truncate(known)), known), known)
+            check_limit("bits", known * inverse.numer().height_bits(), "a power series would take {} bits")
+        return a.mul_low(inverse.numer(), n), fmpz_poly([inverse.denom()])
+
+    def bits(self, *powers: tuple[Integral, int]) -> int:
+        length = 1 + sum(a.degree() * n for a, n in powers if a)
+        return length * sum((a.height_bits() + (a.length() > 1)) * n for a, n in powers if a != 1 and a != -1)
+
+    def _coefficient_text(self, a: Integral, k: int) -> str:
+        return str(a[k])
+
+
+class FiniteLaurentField(LaurentField):
+    """GF(q)((z)) for q = p^degree. If the degree exceeds 1, ``a`` is a root of the Conway polynomial."""
+
+    def __init__(self, p: int, degree: int) -> None:
+        self.name = f"GF({p**degree})((z))"
+        self.characteristic = p
+        self.residue_size = p**degree
+        self.constants = {}
+        self._degree = degree
+        self._ring: Any
+        if degree > 1:
+            self._residues = flint.fq_default_ctx(p, degree, "a")
+            self._ring = flint.fq_default_poly_ctx(self._residues)
+            self.constants = {"a": (self.digit(p), self.digit(1))}
+        elif p < 2**63:
+            self._ring = lambda coefficients: flint.nmod_poly(coefficients, p)
+        else:
+            self._ring = flint.fmpz_mod_poly_ctx(p)
+
+    def integral(self, n: int) -> Integral:
+        return self._ring([n % self.characteristic])
+
+    def digit(self, index: int) -> Integral:
+        """The digits of ``index`` in base p are the coefficients of 1, a, a^2, ..."""
+        p = self.characteristic
+        if self._degree == 1:
+            return self.integral(index)
+        return self._ring([self._residues([index // p**i % p for i in range(self._degree)])])
+
+    def digit_index(self, a: Integral) -> int:
+        """The inverse of ``digit``, for a degree above 1."""
+        return sum(int(c) * self.characteristic**i for i, c in enumerate(a[0].to_list()))
+
+    def lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
+        if b.is_one():
+            return a, b
+        g = a.gcd(b)
+        g = g * (b[0] / g[0])  # the denominator is a unit of R; let it start with 1
+        return a // g, b // g
+
+    def expansion(self, a: Integral, b: Integral, n: int) -> tuple[Integral, Integral]:
+        return (a.truncate(n) if b.is_one() else a.mul_low(b.inverse_series_trunc(n), n)), self.integral(1)
+
+    def bits(self, *powers: tuple[Integral, int]) -> int:
+        length = 1 + sum(a.degree() * n for a, n in powers if a)
+        return length * self._degree * self.characteristic.bit_length()
+
+    def _coefficient_text(self, a: Integral, k: int) -> str:
+        if self._degree == 1:
+            return str(int(a[k]))
+        return polynomial_text(((str(c), i) for i, c in enumerate(a[k].to_list())), "a")

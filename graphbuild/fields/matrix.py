@@ -1,0 +1,192 @@
+"""Exact matrices over a valued field."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+from graphbuild.core.errors import GraphbuildError
+from graphbuild.fields.element import Element
+from graphbuild.fields.names import FieldLike, field_of
+from graphbuild.fields.parser import Parser
+from graphbuild.fields.tableau import Tableau
+from graphbuild.fields.valued_field import ValuedField
+from graphbuild.notation.grids import read_grid
+
+
+class Matrix:
+    """An immutable matrix, from rows of numbers and expressions, an array, a SymPy matrix or pasted text.
+
+    >>> M = Matrix([["z", 1], [0, "1/2"]])
+    >>> M.determinant(), M.inverse()
+    (z/2, Matrix([["z^-1", "-2*z^-1"], ["0", "2"]], field="Q((z))"))
+    >>> Matrix("[3 1; 0 9]", field="Q_3").valuations()
+    ((1, 0), (inf, 2))
+    """
+
+    field: ValuedField
+    rows: tuple[tuple[Element, ...], ...]
+
+    def __init__(self, rows: Any, field: FieldLike = None) -> None:
+        self.field = field_of(field, rows)
+        self.rows = rows.rows if isinstance(rows, Matrix) else read_grid(rows, Parser(self.field).element)
+
+    @staticmethod
+    def _of(field: ValuedField, rows: Iterable[Iterable[Element]]) -> "Matrix":
+        matrix = Matrix.__new__(Matrix)
+        matrix.field, matrix.rows = field, tuple(map(tuple, rows))
+        return matrix
+
+    @staticmethod
+    def from_columns(columns: Iterable[Sequence[Element]]) -> "Matrix":
+        rows = list(zip(*columns, strict=True))
+        return Matrix._of(rows[0][0].field, rows)
+
+    @staticmethod
+    def identity(size: int, field: FieldLike = None) -> "Matrix":
+        K = field_of(field, None)
+        entries = Element.rational(K, 0), Element.rational(K, 1)
+        return Matrix._of(K, ((entries[i == j] for j in range(size)) for i in range(size)))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.rows[0])
+
+    @cached_property
+    def columns(self) -> tuple[tuple[Element, ...], ...]:
+        return tuple(zip(*self.rows, strict=True))
+
+    def transpose(self) -> "Matrix":
+        return Matrix._of(self.field, self.columns)
+
+    def select(self, columns: Iterable[int]) -> "Matrix":
+        """The matrix of these columns."""
+        return Matrix.from_columns(self.columns[c] for c in columns)
+
+    def shifted(self, exponents: Sequence[int]) -> "Matrix":
+        """This matrix times diag(z^exponents)."""
+        rows = ((x.shifted(int(k)) for x, k in zip(row, exponents, strict=True)) for row in self.rows)
+        return Matrix._of(self.field, rows)
+
+    def beside(self, *others: "Matrix") -> "Matrix":
+        """The block matrix (self | others...)."""
+        for other in others:
+            self._check(other, other.shape[0] == self.shape[0])
+        return Matrix.from_columns(column for matrix in (self, *others) for column in matrix.columns)
+
+    def _check(self, other: "Matrix", shapes_fit: bool) -> None:
+        field_of(self.field, other)
+        if not shapes_fit:
+            raise GraphbuildError("a {}×{} matrix does not fit a {}×{} matrix".format(*self.shape, *other.shape))
+
+    def __matmul__(self, other: "Matrix") -> "Matrix":
+        if not isinstance(other, Matrix):
+            return NotImplemented
+        self._check(other, other.shape[0] == self.shape[1])
+        zero = Element.rational(self.field, 0)
+        return Matrix._of(
+            self.field,
+            (
+                [sum((x * y for x, y in zip(row, column, strict=True)), zero) for column in other.columns]
+                for row in self.rows
+            ),
+        )
+
+    def valuations(self) -> tuple[tuple[int | float, ...], ...]:
+        return tuple(tuple(x.valuation for x in row) for row in self.rows)
+
+    @cached_property
+    def _tableau(self) -> Tableau:
+        return Tableau.of(self.field, self.columns).at(range(self.shape[1]))
+
+    def rank(self) -> int:
+        return self._tableau.rank
+
+    def determinant(self) -> Element:
+        self._check_square()
+        if self.rank() < self.shape[0]:
+            return Element.rational(self.field, 0)
+        inversions = sum(a > b for a, b in combinations(self._tableau.basis, 2))
+        return self._tableau.determinant() * (-1) ** inversions
+
+    def _check_square(self) -> None:
+        if self.shape[0] != self.shape[1]:
+            raise GraphbuildError("the matrix is {}×{}, but it must be square".format(*self.shape))
+
+    def solve(self, other: "Matrix") -> "Matrix":
+        """self^-1 other."""
+        tableau, d = tableau_beside(self, other), self.shape[0]
+        rows = (tableau.basis.index(c) for c in range(d))
+        return Matrix._of(self.field, ([tableau.entry(r, d + c) for c in range(other.shape[1])] for r in rows))
+
+    def inverse(self) -> "Matrix":
+        return self.solve(Matrix.identity(self.shape[0], self.field))
+
+    def to_sympy(self) -> Any:
+        """The same matrix in SymPy, in the symbol z. Coefficients in GF(q) become representatives."""
+        from graphbuild.fields.to_sympy import sympy_matrix
+
+        return sympy_matrix(self.tolist())
+
+    def tolist(self) -> list[list[str]]:
+        """The entries as texts that the parser reads back."""
+        return [[repr(x) for x in row] for row in self.rows]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Matrix) and self.rows == other.rows
+
+    def __hash__(self) -> int:
+        return hash(self.rows)
+
+    def __str__(self) -> str:
+        return json.dumps(self.tolist())
+
+    def __repr__(self) -> str:
+        return f"Matrix({brief(self)}, field={json.dumps(self.field.name)})"
+
+    def _repr_latex_(self) -> str:
+        return f"${latex(self)}$"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Matrix._of, (self.field, self.rows)
+
+
+def tableau_beside(basis: Matrix, *others: Matrix) -> Tableau:
+    """The tableau of (basis | others...) at the first block, which must be invertible."""
+    basis._check_square()
+    d = basis.shape[0]
+    tableau = Tableau.of(basis.field, basis.beside(*others).columns).at(range(d))
+    if tableau.rank < d:
+        raise GraphbuildError(f"the {d}×{d} matrix has rank {tableau.rank}, so it has no inverse")
+    return tableau
+
+
+def primitive(vector: Sequence[Element]) -> tuple[Element, ...]:
+    """The multiple of a nonzero vector by a unit of R that has no denominator and no common factor."""
+    first = next(x for x in vector if x)
+    vector = [x / first.shifted(-first.order) for x in vector]
+    scale = Tableau.of(first.field, [vector]).scales[0]
+    return tuple(x / scale.shifted(-scale.order) for x in vector)
+
+
+def direction(vector: Sequence[Element]) -> tuple[Element, ...]:
+    """What parallel vectors share."""
+    first = next((x for x in vector if x), None)
+    return tuple(x / first for x in vector) if first else tuple(vector)
+
+
+def brief(matrix: Matrix) -> str:
+    """The matrix if it fits a line or two, else its shape."""
+    text = str(matrix)
+    return text if len(text) <= 200 else "<{}×{}>".format(*matrix.shape)
+
+
+def latex(matrix: Matrix) -> str:
+    def entry(text: str) -> str:
+        text = re.sub(r"\^(-?\d+)", r"^{\1}", text)
+        return re.sub(r"\*(?=\d)", r" \\cdot ", text).replace("*", " ")
+
+    body = r" \\ ".join(" & ".join(map(entry, row)) for row in matrix.tolist())
+    return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"

@@ -1,0 +1,143 @@
+"""Laurent series over a number field Q(a). C((z)) is the case a = I."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property, reduce
+from typing import Any
+
+from flint import fmpz_mat, fmpz_poly
+
+from graphbuild.core.numbers import number_text
+from graphbuild.fields.laurent import RationalLaurentField, polynomial_text
+from graphbuild.fields.valued_field import Integral
+
+
+class NumberLaurentField(RationalLaurentField):
+    """Q(a)((z)), with A = Z[t][z] for the algebraic integer t = (leading coefficient) a.
+
+    A member of A that does not involve t is a plain FLINT polynomial, so rational input runs at the
+    speed of Q((z)).
+    """
+
+    def __init__(self, name: str, generator: str, minimal: Sequence[int]) -> None:
+        self.name = name
+        self.degree = m = len(minimal) - 1
+        self._generator, self._lead = generator, minimal[m]
+        # t^m is the sum of relation[i] t^i.
+        self.relation = [-minimal[i] * self._lead ** (m - 1 - i) for i in range(m)]
+        companion = fmpz_mat([[int(j == i + 1) for j in range(m)] for i in range(m - 1)] + [self.relation])
+        powers = (companion**k for k in range(m))
+        self.traces = [sum(power[i, i] for i in range(m)) for power in powers]
+        t = self.combine([self.integral(int(i == 1)) for i in range(m)])
+        self.constants = {generator: (t, self.integral(self._lead))}
+
+    def combine(self, parts: list[Any]) -> Integral:
+        """The sum of the parts[i] t^i."""
+        return Algebraic(self, parts) if any(parts[1:]) else parts[0]
+
+    def parts(self, a: Integral) -> list[Any]:
+        return a.parts if isinstance(a, Algebraic) else [a] + [fmpz_poly()] * (self.degree - 1)
+
+    def order(self, a: Integral) -> int:
+        return min(RationalLaurentField.order(self, part) for part in self.parts(a) if part)
+
+    def lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
+        if isinstance(b, Algebraic):
+            cofactor, b = b.cofactor_and_norm
+            a = a * cofactor
+        if not isinstance(a, Algebraic):
+            return super().lowest_terms(a, b)
+        g = reduce(fmpz_poly.gcd, a.parts, b)
+        g = g if b[0] * g[0] > 0 else -g
+        return a // g, b // g
+
+    def bits(self, *powers: tuple[Integral, int]) -> int:
+        def majorant(a: Integral) -> Integral:
+            if not isinstance(a, Algebraic):
+                return a
+            height = max(part.height_bits() for part in a.parts) + max(map(abs, self.relation)).bit_length()
+            return fmpz_poly([2**height]).left_shift(a.length() - 1)
+
+        return super().bits(*((majorant(a), n) for a, n in powers))
+
+    def _coefficient_text(self, a: Integral, k: int) -> str:
+        terms = ((Fraction(int(part[k]) * self._lead**i), i) for i, part in enumerate(self.parts(a)))
+        return polynomial_text(((number_text(c), i) for c, i in terms), self._generator)
+
+
+class Algebraic:
+    """A member of Z[t][z] outside Z[z], with the operations of a FLINT polynomial that we use."""
+
+    def __init__(self, field: NumberLaurentField, parts: list[Any]) -> None:
+        self.field, self.parts = field, parts
+
+    def _each(self, function: Callable[[Any], Any]) -> Integral:
+        return self.field.combine([function(part) for part in self.parts])
+
+    def __add__(self, other: Integral) -> Integral:
+        return self.field.combine([a + b for a, b in zip(self.parts, self.field.parts(other), strict=True)])
+
+    def __neg__(self) -> Integral:
+        return self._each(lambda part: -part)
+
+    def __sub__(self, other: Integral) -> Integral:
+        return self + -other
+
+    def __rsub__(self, other: Integral) -> Integral:
+        return -self + other
+
+    def __mul__(self, other: Integral) -> Integral:
+        if not isinstance(other, Algebraic):
+            return self._each(lambda part: part * other)
+        m = self.field.degree
+        product = [fmpz_poly()] * (2 * m - 1)
+        for i, a in enumerate(self.parts):
+            for j, b in enumerate(other.parts):
+                product[i + j] += a * b
+        while len(product) > m:
+            top = product.pop()
+            for i, c in enumerate(self.field.relation, len(product) - m):
+                product[i] += top * c
+        return self.field.combine(product)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __pow__(self, n: int) -> Integral:
+        if n <= 1:
+            return self if n else fmpz_poly([1])
+        half = self ** (n // 2)
+        return half * half * self ** (n % 2)
+
+    @cached_property
+    def cofactor_and_norm(self) -> tuple[Integral, Any]:
+        """(c, n) with c * self = n in Z[z], by the Faddeev-LeVerrier recurrence."""
+        field, power = self.field, fmpz_poly([1])
+        for k in range(1, field.degree + 1):
+            cofactor, product = power, self * power
+            norm = sum(part * t for part, t in zip(field.parts(product), field.traces, strict=True)) // k
+            power = product - norm
+        return cofactor, norm
+
+    def __floordiv__(self, other: Integral) -> Integral:
+        if isinstance(other, Algebraic):
+            return other.__rfloordiv__(self)
+        return self._each(lambda part: part // other)
+
+    def __rfloordiv__(self, other: Integral) -> Integral:
+        cofactor, norm = self.cofactor_and_norm
+        return other * cofactor // norm
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Algebraic) and self.parts == other.parts
+
+    def length(self) -> int:
+        return max(part.length() for part in self.parts)
+
+    def left_shift(self, k: int) -> Integral:
+        return self._each(lambda part: part.left_shift(k))
+
+    def right_shift(self, k: int) -> Integral:
+        return self._each(lambda part: part.right_shift(k))
+
+    def mul_low(self, other: Any, n: int) -> Integral:
+        return self._each(lambda part: part.mul_low(other, n))

@@ -1,0 +1,55 @@
+"""The p-adic numbers, computed in through the rationals."""
+
+from flint import fmpz
+
+from graphbuild.core.limits import check_limit
+from graphbuild.fields.valued_field import Integral, ValuedField
+
+
+class PadicField(ValuedField):
+    has_variable = False
+    characteristic = 0
+
+    def __init__(self, p: int) -> None:
+        self.name = f"Q_{p}"
+        self.symbol = str(p)
+        self.residue_size = p
+        self._p = fmpz(p)
+        self.constants = {"p": (self._p, fmpz(1))}
+
+    def integral(self, n: int) -> Integral:
+        return fmpz(n)
+
+    digit = integral
+
+    def order(self, a: Integral) -> int:
+        # Divide by p, p^2, p^4, ... and start over at the first that fails: few steps at any depth.
+        order = 0
+        while not a % self._p:
+            power, exponent = self._p, 1
+            while not (division := divmod(a, power))[1]:
+                a, order, power, exponent = division[0], order + exponent, power * power, 2 * exponent
+        return order
+
+    def shift(self, a: Integral, k: int) -> Integral:
+        if k > 1000:
+            check_limit("bits", k * self._p.bit_length(), "an entry would take {} bits")
+        return a * self._p**k if k >= 0 else a // self._p**-k
+
+    def lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
+        g = a.gcd(b) if b > 0 else -a.gcd(b)
+        return a // g, b // g
+
+    def expansion(self, a: Integral, b: Integral, n: int) -> tuple[Integral, Integral]:
+        modulus = self.shift(fmpz(1), n)
+        return a * pow(b, -1, modulus) % modulus, fmpz(1)
+
+    def bits(self, *powers: tuple[Integral, int]) -> int:
+        return sum((abs(a) - 1).bit_length() * n for a, n in powers if a)
+
+    def text(self, a: Integral, b: Integral, k: int) -> str:
+        if abs(k) * self._p.bit_length() > 24:
+            unit = self.text(a, b, 0)
+            return {"1": "", "-1": "-"}.get(unit, unit + "*") + f"{self._p}^{k}"
+        a, b = (self.shift(a, k), b) if k >= 0 else (a, self.shift(b, -k))
+        return str(a) if b == 1 else f"{a}/{b}"

@@ -1,0 +1,142 @@
+"""From the entries that people type, or that Python holds, to field elements."""
+
+import math
+import numbers
+import sys
+from collections.abc import Callable
+from fractions import Fraction
+
+from graphbuild.core.errors import GraphbuildError, located, quoted
+from graphbuild.core.limits import check_limit, limits
+from graphbuild.core.numbers import exact
+from graphbuild.fields import series
+from graphbuild.fields.element import Element
+from graphbuild.fields.expression import Node, parse_expression
+from graphbuild.fields.series import Series
+from graphbuild.fields.valued_field import ValuedField
+
+# Read as the variable, any of these would give a wrong answer in silence.
+_NO_VARIABLE = {"inf", "infinity", "oo", "zoo", "nan", "na", "none", "null", "true", "false", "pi", "π", "o"}
+
+
+class Parser:
+    """Reads entries over one field, and sees to it that they all call the variable by one name."""
+
+    def __init__(self, field: ValuedField) -> None:
+        self.field = field
+        self._variable: str | None = None
+        self._known: dict[str, Series] = {}
+
+    def series(self, entry: object) -> Series:
+        if isinstance(entry, Element):
+            if entry.field != self.field:
+                raise GraphbuildError(f"the entry lies in {entry.field}, but the field is {self.field}")
+            return Series(entry)
+        if isinstance(entry, numbers.Integral | Fraction):
+            return Series(Element.rational(self.field, exact(entry)))
+        if isinstance(entry, complex):
+            entry = f"{entry.real} + {entry.imag}*I" if entry.imag else entry.real
+        if entry is None or isinstance(entry, list | tuple | dict):
+            raise GraphbuildError(f"an entry is a number or an expression, not {quoted(entry)}")
+        text = str(entry)
+        if text not in self._known:
+            with located(f"cannot read {quoted(text)}"):
+                self._known[text] = self._evaluate(parse_expression(text))
+        return self._known[text]
+
+    def element(self, entry: object) -> Element:
+        value, precision = self.series(entry)
+        if precision != math.inf:
+            raise GraphbuildError(
+                f"{quoted(entry)} has finite precision; a truncated series can fix a lattice, "
+                "but never a membrane or an exact matrix, so give the entry exactly"
+            )
+        return value
+
+    def _evaluate(self, node: Node) -> Series:
+        kind, parts = node
+        if kind == "number":
+            return Series(Element.rational(self.field, parts[0]))
+        if kind == "name":
+            return Series(self._named(parts[0]))
+        if kind == "sum":
+            return _in_pairs(series.add, [self._evaluate(part) for part in parts])
+        if kind == "product":
+            return _in_pairs(series.multiply, [self._evaluate(part) for part in parts])
+        x = self._evaluate(parts[0])
+        if kind == "negative":
+            return Series(-x.value, x.precision)
+        if kind == "O":
+            if not x.value:
+                raise GraphbuildError(f"O(...) takes a power of {self.field.symbol}")
+            return Series(x.value * 0, x.order)
+        exponent = -1 if kind == "reciprocal" else _exponent(parts[1])
+        return series.power(x, exponent)
+
+    def _named(self, name: str) -> Element:
+        field = self.field
+        if name in field.constants:
+            return Element.quotient(field, *field.constants[name])
+        if not field.has_variable:
+            raise GraphbuildError(f"{field} has no variable {quoted(name)}; its prime is p or {field.symbol}")
+        if name in ("I", "i", "j", "im") or "I" in (name[0], name[-1]):
+            advice = "" if "I" in field.constants else " and the field C((z))"
+            raise GraphbuildError(
+                f"{quoted(name)} may be the variable or involve the imaginary unit; "
+                f"write z for the one, and I{advice} for the other"
+            )
+        if name.lower() in _NO_VARIABLE:
+            raise GraphbuildError(f"{quoted(name)} is no element of {field} that we can compute with")
+        if len(name) > 1 and {name[0], name[-1]} & set(field.constants):
+            raise GraphbuildError(f"{quoted(name)} may be one name or a product; write * or use the name z")
+        if self._variable not in (None, name):
+            raise GraphbuildError(f"the variable is called {quoted(self._variable)}, so {quoted(name)} is unknown")
+        self._variable = name
+        return Element.rational(field, 1).shifted(1)
+
+
+def _in_pairs(operation: Callable[[Series, Series], Series], terms: list[Series]) -> Series:
+    """Combine neighbours round by round, which keeps a long polynomial from taking quadratic time."""
+    while len(terms) > 1:
+        terms = [*map(operation, terms[::2], terms[1::2]), *terms[len(terms) // 2 * 2 :]]
+    return terms[0]
+
+
+def _exponent(node: Node) -> int:
+    """Exponents are computed in Q, not in the field: z^3 is not z^1 over GF(2)."""
+    value = _rational(node)
+    if value.denominator != 1:
+        raise GraphbuildError("an exponent must be an integer")
+    check_limit("exponent", abs(value.numerator), "the exponent is {}")
+    return value.numerator
+
+
+def _rational(node: Node) -> Fraction:
+    kind, parts = node
+    if kind in ("name", "O"):
+        raise GraphbuildError("an exponent must be an integer, with no name in it")
+    if kind == "number":
+        return Fraction(parts[0])
+    x = _rational(parts[0])
+    if kind == "negative":
+        return -x
+    if kind in ("sum", "product"):
+        for part in parts[1:]:
+            x = x + _rational(part) if kind == "sum" else x * _rational(part)
+            check_limit("exponent", _height(x), "an exponent has {} bits")
+        return x
+    n = -1 if kind == "reciprocal" else _exponent(parts[1])
+    check_limit("exponent", _height(x) * abs(n), "an exponent has about {} bits")
+    if n < 0 and not x:
+        raise GraphbuildError("division by zero")
+    return x**n
+
+
+def _height(x: Fraction) -> int:
+    return max(abs(x.numerator), x.denominator).bit_length() - 1
+
+
+def stored_element(text: str, field: ValuedField) -> Element:
+    """An element that was pickled. It was held once, so no limit on input applies."""
+    with limits(exponent=sys.maxsize, bits=sys.maxsize):
+        return Parser(field).element(text)

@@ -1,0 +1,104 @@
+"""The tableau B^-1 M of a matrix M at a basis B of its columns: all our linear algebra."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from graphbuild.fields.element import Element
+from graphbuild.fields.valued_field import Integral, ValuedField
+
+NO_COLUMN = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Tableau:
+    """Column c of M is scales[c] times a column over the ring A, and ``rows`` is ``pivot`` times B^-1 M
+    for those cleared columns. By Cramer's rule its entries are minors, so a pivot step divides exactly
+    and needs no gcd (Bareiss).
+
+    Row r belongs to column basis[r], or to the r-th unit vector while basis[r] is NO_COLUMN.
+    """
+
+    field: ValuedField
+    scales: Sequence[Element]
+    rows: Sequence[Sequence[Integral]]
+    pivot: Integral
+    basis: tuple[int, ...]
+
+    @staticmethod
+    def of(field: ValuedField, columns: Sequence[Sequence[Element]]) -> "Tableau":
+        """The tableau at the unit vectors."""
+        one = field.integral(1)
+        scales, cleared = [], []
+        for column in columns:
+            order = min((x.order for x in column if x), default=0)
+            multiple = one
+            for x in column:
+                if x.denominator != one:
+                    multiple = multiple * field.lowest_terms(multiple, x.denominator)[1]
+            scales.append(Element(field, one, multiple, order))
+            cleared.append(
+                [
+                    field.shift(x.numerator * (multiple // x.denominator), x.order - order) if x else x.numerator
+                    for x in column
+                ]
+            )
+        rows = list(zip(*cleared, strict=True))
+        return Tableau(field, scales, rows, one, (NO_COLUMN,) * len(rows))
+
+    def exchanged(self, r: int, c: int) -> "Tableau":
+        """The tableau after column c has taken the place of basis[r]."""
+        top, old = self.rows[r], self.pivot
+        new = top[c]
+        rows = []
+        for i, row in enumerate(self.rows):
+            if i != r:
+                factor = row[c]
+                row = [(new * x - factor * y) // old for x, y in zip(row, top, strict=True)]
+            rows.append(row)
+        return Tableau(self.field, self.scales, rows, new, (*self.basis[:r], c, *self.basis[r + 1 :]))
+
+    def at(self, columns: Sequence[int]) -> "Tableau":
+        """Bring as many of these columns into the basis as are independent.
+
+        Each pivot has the least valuation in its row, so that over R the chosen columns span all given ones.
+        """
+        tableau, wanted = self, set(columns)
+        for r in range(len(self.rows)):
+            if tableau.basis[r] not in wanted:
+                row = tableau.rows[r]
+                options = [(self.field.order(row[c]) + self.scales[c].order, c) for c in columns if row[c]]
+                if options:
+                    tableau = tableau.exchanged(r, min(options)[1])
+        return tableau
+
+    @property
+    def rank(self) -> int:
+        return sum(c != NO_COLUMN for c in self.basis)
+
+    @property
+    def value(self) -> int:
+        """val det B."""
+        return self.field.order(self.pivot) + sum(self.scales[c].order for c in self.basis)
+
+    def determinant(self) -> Element:
+        """det B, with the columns of B in the order of the rows."""
+        pivot = Element.quotient(self.field, self.pivot, self.field.integral(1))
+        return math.prod((self.scales[c] for c in self.basis), start=pivot)
+
+    def entry(self, r: int, c: int) -> Element:
+        """Entry (r, c) of B^-1 M."""
+        over, under = self.scales[c], self.scales[self.basis[r]]
+        a, b = self.rows[r][c] * under.denominator, self.pivot * over.denominator
+        return Element.quotient(self.field, a, b, over.order - under.order)
+
+    @cached_property
+    def valuations(self) -> list[dict[int, int]]:
+        """val(B^-1 M): for each row, its finite entries by column."""
+        order, scales = self.field.order, self.scales
+        result = []
+        for b, row in zip(self.basis, self.rows, strict=True):
+            base = order(self.pivot) + scales[b].order
+            result.append({c: order(x) + scales[c].order - base for c, x in enumerate(row) if x})
+        return result

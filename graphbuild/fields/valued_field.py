@@ -1,0 +1,73 @@
+"""The interface of a discretely valued field."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+# A member of the ring A below. It has +, -, *, ** and an exact //, and is false exactly when zero.
+Integral: TypeAlias = Any
+
+
+class ValuedField(ABC):
+    """A valued field K, computed in through the fractions of a dense subring A of its ring R.
+
+    A is Z for Q_p and k[z] for k((z)). A further field joins by saying how to compute in its A.
+
+    >>> import graphbuild as gb
+    >>> K = gb.field("GF(9)((z))")
+    >>> isinstance(K, ValuedField), K.name, K.residue_size
+    (True, 'GF(9)((z))', 9)
+    """
+
+    name: str
+    symbol: str  # how the uniformizer is written
+    has_variable: bool  # whether entries may call the uniformizer by a name of their own
+    characteristic: int
+    residue_size: int | None  # None when the residue field is infinite
+    constants: Mapping[str, tuple[Integral, Integral]]  # names with a fixed meaning, as fractions
+
+    @abstractmethod
+    def integral(self, n: int) -> Integral:
+        """The integer n in A."""
+
+    @abstractmethod
+    def order(self, a: Integral) -> int:
+        """The valuation of a nonzero a."""
+
+    @abstractmethod
+    def shift(self, a: Integral, k: int) -> Integral:
+        """z^k a, which must lie in A."""
+
+    @abstractmethod
+    def lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
+        """The one way in which the fraction a/b is stored."""
+
+    @abstractmethod
+    def expansion(self, a: Integral, b: Integral, n: int) -> tuple[Integral, Integral]:
+        """The first n > 0 digits of the unit a/b, as a fraction."""
+
+    @abstractmethod
+    def digit(self, index: int) -> Integral:
+        """The representative of residue class number ``index``, counting from the class of 0."""
+
+    @abstractmethod
+    def bits(self, *powers: tuple[Integral, int]) -> int:
+        """About how many bits the product of these powers takes."""
+
+    @abstractmethod
+    def text(self, a: Integral, b: Integral, k: int) -> str:
+        """z^k a/b, as the parser reads it."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ValuedField) and self.name == other.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from graphbuild.fields.names import field
+
+        return field, (self.name,)

@@ -1,0 +1,1 @@
+"""How people write matrices. This layer finds rows and entries, and leaves their meaning to others."""

@@ -1,0 +1,90 @@
+"""Matrices in brackets, as Python, Mathematica, Sage, MATLAB and PARI write them."""
+
+import re
+from collections.abc import Iterator
+
+from graphbuild.core.errors import GraphbuildError, LimitError, quoted
+from graphbuild.core.limits import MAX_DEPTH
+from graphbuild.notation.rows import NamedRows, split_outside_brackets, split_row, unquoted
+
+# What stands around a matrix and means nothing to us: Matrix( ), np.array( , dtype=object), a prompt.
+_CALL = r"(?:\w+\.)?(?i:\w*matrix|array|mat|sym|matrixform)\s*\((?:\s*[A-Za-z]\w*\s*,)?"
+_PROMPT = r"sage:|>>>?|(?:In|Out) ?\[\d+\](?:://\w+)?\s*:?=?|%\d+\s*=|ans\s*="
+_NAME = r"""(?P<name>"[^"\n]*"|'[^'\n]*'|[^\s\][(){},;=:][^\n\][(){},;=:]{0,200}?)[ \t]*(?::=|=|:)"""
+_FILLER = re.compile(rf"[\s,;)]+|dtype\s*=[^)]*|//\s*MatrixForm|{_PROMPT}|{_CALL}|{_NAME}")
+_START = re.compile(rf"^[ \t]*(?:(?:{_PROMPT})\s*)?(?:{_NAME}\s*)?(?:{_CALL}\s*)?[\[{{]", re.MULTILINE)
+
+
+def has_brackets(text: str) -> bool:
+    return _START.search(text) is not None
+
+
+def bracketed_matrices(text: str) -> list[NamedRows]:
+    found: list[NamedRows] = []
+    after_row = False
+    for name, gap, inside in _groups(text, 1):
+        matrices = _matrices(name, inside, 1)
+        is_row = len(matrices) == 1 and len(matrices[0].rows) == 1 and not _is_nested(inside)
+        # Sage prints each row in its own brackets, on its own line.
+        if is_row and after_row and name is None and gap.count("\n") == 1:
+            found[-1].rows.extend(matrices[0].rows)
+        else:
+            found += matrices
+        after_row = is_row
+    return found
+
+
+def _is_nested(inside: str) -> bool:
+    return _START.match(inside.lstrip()) is not None
+
+
+def _matrices(name: str | None, inside: str, depth: int) -> list[NamedRows]:
+    """What one pair of brackets holds: rows in MATLAB's way, a list of rows, or a list of matrices."""
+    if depth > 3:
+        raise GraphbuildError("the brackets are nested deeper than a list of matrices is")
+    if not _is_nested(inside):
+        lines = split_outside_brackets(inside, ";\n" if ";" in inside or "," not in inside else ";")
+        if len(lines) == 1:  # between commas, a line break ends a row unless a comma or a sign carries it on
+            lines = re.split(r"(?<=[^\s,+*/^-])[ \t]*\n\s*(?=[^\s,])", inside.strip())
+        return [NamedRows(name, [_row(line) for line in lines if line.strip()])]
+    groups = list(_groups(inside, None))
+    if any(_is_nested(part) or ";" in part for _, _, part in groups):
+        return [matrix for own, _, part in groups for matrix in _matrices(own, part, depth + 1)]
+    return [NamedRows(name, [_row(part) for _, _, part in groups])]
+
+
+def _row(text: str) -> list[str]:
+    return split_row(" ".join(text.split()).removesuffix(","))
+
+
+def _groups(text: str, first_line: int | None) -> Iterator[tuple[str | None, str, str]]:
+    """Each outermost pair of brackets: its name, the text since the last pair, and the text inside."""
+
+    def fault(position: int, what: str) -> GraphbuildError:
+        line = "" if first_line is None else f"line {first_line + text.count(chr(10), 0, position)}: "
+        return GraphbuildError(line + what)
+
+    position, last_end, name = 0, 0, None
+    while position < len(text):
+        if text[position] in "[{":
+            end = _closing(text, position)
+            if end is None:
+                raise fault(position, "a bracket that opens here is never closed")
+            yield name, text[last_end:position], text[position + 1 : end]
+            position, last_end, name = end + 1, end + 1, None
+        elif match := _FILLER.match(text, position):
+            position, name = match.end(), unquoted(match["name"]) if match["name"] else name
+        else:
+            rest = text[position:].partition("\n")[0]
+            raise fault(position, f"{quoted(rest)} stands outside the brackets of a matrix or a row")
+
+
+def _closing(text: str, start: int) -> int | None:
+    depth = 0
+    for match in re.compile(r"[][{}]").finditer(text, start):
+        depth += 1 if match[0] in "[{" else -1
+        if depth > MAX_DEPTH:
+            raise LimitError(f"brackets are nested past the limit of {MAX_DEPTH} levels")
+        if depth == 0:
+            return match.start() if text[start] + match[0] in ("[]", "{}") else None
+    return None

@@ -1,0 +1,54 @@
+"""Finding the matrices in a text, whichever notation it uses."""
+
+import re
+
+from graphbuild.core.errors import GraphbuildError, located
+from graphbuild.notation.brackets import bracketed_matrices, has_brackets
+from graphbuild.notation.latex import has_latex, latex_matrices
+from graphbuild.notation.rows import NamedRows, split_row, unquoted
+
+_NAME_LINE = re.compile(r"(\S.*?)\s*(?::=|=|:)[\"\s,;]*")
+
+
+def split_matrices(text: str) -> list[NamedRows]:
+    """The matrices of a text, each with its name if it has one.
+
+    >>> split_matrices("A = [z 0; 0 1]")
+    [NamedRows(name='A', rows=[['z', '0'], ['0', '1']])]
+    """
+    lines = re.split("\r\n|\r|\n", re.sub("[\u200b\ufeff]", "", text).replace("\xa0", " "))
+    if has_latex(text):
+        return latex_matrices("\n".join(line for line in lines if not _is_comment(line)))
+    # A line that is all comment neither ends a matrix nor belongs to it.
+    numbered = [(n, line.partition("#")[0]) for n, line in enumerate(lines, 1) if not _is_comment(line)]
+    if has_brackets(bare := "\n".join(line for _, line in numbered)):
+        return bracketed_matrices(bare)
+    return _plain_matrices(numbered)
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith(("#", "%")) and not re.match(r"\s*%\d+\s*=", line)
+
+
+def _plain_matrices(lines: list[tuple[int, str]]) -> list[NamedRows]:
+    """One row a line, and an empty row between matrices."""
+    found = [NamedRows(None, [])]
+    for number, line in lines:
+        if not line.strip(',;" \t'):
+            if found[-1].rows:
+                found.append(NamedRows(None, []))
+        elif name := _NAME_LINE.fullmatch(line.strip()):
+            found.append(NamedRows(unquoted(name[1]).lstrip('"'), []))
+        else:
+            with located(f"line {number}"):
+                found[-1].rows.append(split_row(line))
+    for name_, rows in found:
+        if name_ is not None and not rows:
+            raise GraphbuildError(f"no matrix follows the name {name_!r}")
+    return [NamedRows(name_, _without_padding(rows)) for name_, rows in found if rows]
+
+
+def _without_padding(rows: list[list[str]]) -> list[list[str]]:
+    """A spreadsheet pads narrow matrices with empty columns."""
+    width = max((c + 1 for row in rows for c, entry in enumerate(row) if entry), default=0)
+    return [row[:width] for row in rows]

@@ -1,0 +1,78 @@
+"""Cutting one row of a matrix into its entries."""
+
+import re
+from typing import Any, NamedTuple
+
+from graphbuild.core.errors import GraphbuildError, quoted
+from graphbuild.core.numbers import MINUS_SIGNS
+
+
+class NamedRows(NamedTuple):
+    """A matrix whose entries have not been read yet."""
+
+    name: str | None
+    rows: Any
+
+
+_OPERATORS = "+-*/^×·⋅"
+
+
+def split_outside_brackets(text: str, separators: str) -> list[str]:
+    pieces, start, depth, quote = [], 0, 0, ""
+    for match in re.finditer(f"[][(){{}}\"'{re.escape(separators)}]", text):
+        c = match[0]
+        if quote or c in "\"'":
+            quote = "" if c == quote else quote or c
+        elif c in "([{":
+            depth += 1
+        elif c in ")]}":
+            depth -= 1
+        elif depth == 0:
+            pieces.append(text[start : match.start()])
+            start = match.end()
+    return [*pieces, text[start:]]
+
+
+def unquoted(text: str) -> str:
+    text = text.strip()
+    return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" else text
+
+
+def split_row(text: str) -> list[str]:
+    """Entries are parted by semicolons, commas, or else white space.
+
+    Between spaces, a sign that touches only what follows it starts an entry, as in MATLAB and in
+    Sage's printed matrices.
+
+    >>> split_row("z^2 + z  -z + 1 -1"), split_row("1 -z, 2 z"), split_row("0,5;z")
+    (['z^2 + z', '-z + 1', '-1'], ['1 -z', '2 z'], ['0.5', 'z'])
+    """
+    text = text.translate(MINUS_SIGNS).strip(" ")
+    cells = split_outside_brackets(text, ";")
+    if len(cells) > 1:
+        return [_decimal_comma(unquoted(cell), sure=True) for cell in cells]
+    cells = split_outside_brackets(text.strip(), "\t")
+    if len(cells) > 1 and not re.search(r",\s|\s,|,$", text):
+        return [_decimal_comma(entry, sure=False) for cell in cells for entry in _split_at_spaces(cell)]
+    cells = split_outside_brackets(text, ",")
+    if len(cells) > 1:
+        return [_decimal_comma(unquoted(cell), sure=False) for cell in cells]
+    return _split_at_spaces(text)
+
+
+def _decimal_comma(entry: str, sure: bool) -> str:
+    if not sure and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", entry):
+        readings = f"{entry.replace(',', '')} or {entry.replace(',', '.')}"
+        raise GraphbuildError(f"{quoted(entry)} is ambiguous: it may mean {readings}; write one of them")
+    return entry if "(" in entry else re.sub(r"(?<=\d),(?=\d)", ".", entry)
+
+
+def _split_at_spaces(text: str) -> list[str]:
+    entries: list[list[str]] = []
+    for word in filter(None, split_outside_brackets(" ".join(text.split()), " ")):
+        continues = word[0] in _OPERATORS and (word in ("+", "-") or word[0] not in "+-")
+        if entries and (continues or entries[-1][-1][-1] in _OPERATORS):
+            entries[-1].append(word)
+        else:
+            entries.append([word])
+    return [unquoted(" ".join(words)) for words in entries]

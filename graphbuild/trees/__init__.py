@@ -1,0 +1,1 @@
+"""Trees, tree metrics, neighbor joining and tree space. This layer knows no lattice."""

@@ -1,0 +1,222 @@
+"""Distance matrices: exact for integers and fractions, and floating point for measured values."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from graphbuild.core.errors import GraphbuildError, LimitError, listed, located, quoted
+from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import (
+    Array,
+    Number,
+    common_denominator,
+    decimal_text,
+    exact,
+    integer_array,
+    ratio,
+    to_float,
+)
+from graphbuild.notation.grids import as_list, read_labels
+
+MAX_DISTANCE = 1e290  # leaves room for the sums of neighbor joining
+_TILE = 256
+
+
+class DistanceMatrix:
+    """Symmetric distances that are not negative, with 0 on the diagonal, between taxa with distinct labels.
+
+    It takes a square array or list, a condensed vector as in SciPy, or a data frame. Taxa without labels
+    are called t1, t2, ... One float among the entries makes all floats.
+
+    >>> D = DistanceMatrix([3, "7/2", 4], labels=["owl", "wren", "lark"])
+    >>> D["owl", "lark"], D.is_exact
+    (Fraction(7, 2), True)
+    """
+
+    labels: tuple[str, ...]
+    _values: Array  # floats, or integers to be divided by _denominator
+    _denominator: int
+
+    def __init__(self, distances: Any, labels: Sequence[Any] | None = None) -> None:
+        self._read(distances, labels)
+        self._values = self._values.copy()
+
+    def _read(self, distances: Any, labels: Any) -> "DistanceMatrix":
+        """Like the constructor, but the result may share the caller's array."""
+        if isinstance(distances, DistanceMatrix):
+            self._values, self._denominator = distances._values, distances._denominator
+            self.labels = read_labels(distances.labels if labels is None else labels, len(distances), "t")
+            return self
+        if hasattr(distances, "columns") and hasattr(distances, "index"):
+            own, distances = _from_frame(distances)
+            labels = own if labels is None else labels
+        array = _square(distances)
+        with located("the taxa"):
+            self.labels = read_labels(labels, len(array), "t")
+        self._values, self._denominator = self._numbers(array)
+        self._check()
+        return self
+
+    @staticmethod
+    def _of(values: Array, denominator: int, labels: Sequence[str]) -> "DistanceMatrix":
+        D = DistanceMatrix.__new__(DistanceMatrix)
+        D._values, D._denominator, D.labels = values, denominator, tuple(labels)
+        return D
+
+    def _pair(self, i: Any, j: Any) -> str:
+        return f"{quoted(self.labels[i])} to {'itself' if i == j else quoted(self.labels[j])}"
+
+    def _numbers(self, array: Array) -> tuple[Array, int]:
+        if array.dtype.kind == "f":
+            return np.ascontiguousarray(array, array.dtype if array.dtype == np.float32 else np.float64), 1
+        if array.dtype.kind in "iu":
+            return integer_array(array, growth=4), 1
+        numbers: list[Any] = []
+        try:
+            for x in array.ravel().tolist():
+                numbers.append(math.nan if x is None else x if isinstance(x, float | np.floating) else exact(x))
+        except GraphbuildError as error:
+            raise GraphbuildError(
+                f"the distance from {self._pair(*divmod(len(numbers), len(array)))}: {error}"
+            ) from None
+        if any(isinstance(x, float | np.floating) for x in numbers):
+            return np.array(list(map(to_float, numbers))).reshape(array.shape), 1
+        unit = common_denominator(numbers)
+        return integer_array([int(x * unit) for x in numbers], growth=4).reshape(array.shape), unit
+
+    def _check(self) -> None:
+        values = self._values
+        low, high = values.min(), values.max()
+        if not (low >= 0 and high < math.inf):
+            i, j = np.argwhere(~((values >= 0) & (values < math.inf)))[0]
+            x = self._number(values[i, j])
+            fault = "missing" if x != x else "infinite" if x > 0 else f"negative: {decimal_text(x)}"
+            raise GraphbuildError(f"the distance from {self._pair(i, j)} is {fault}")
+        if not self.is_exact and float(high) > MAX_DISTANCE:
+            raise LimitError(f"the distance {high} is past the limit of {MAX_DISTANCE} for floats")
+        tiles = [
+            (slice(i, i + _TILE), slice(j, j + _TILE))
+            for i in range(0, len(self), _TILE)
+            for j in range(0, i + 1, _TILE)
+        ]
+        uneven = [
+            (rows, columns) for rows, columns in tiles if not (values[rows, columns] == values[columns, rows].T).all()
+        ]
+        if not uneven and not values.diagonal().any():
+            return
+        slack = 0 if self.is_exact else max(1e-7 * high, _last_place(values))
+        if values[(i := values.diagonal().argmax()), i] > slack:
+            raise GraphbuildError(f"the distance from {self._pair(i, i)} is {decimal_text(self[i, i])}, not 0")
+        self._values = values = values.copy()
+        np.fill_diagonal(values, 0)
+        for rows, columns in uneven:
+            one, other = values[rows, columns], values[columns, rows].T
+            if (apart := abs(one - other) > slack).any():
+                i, j = np.argwhere(apart)[0] + (rows.start, columns.start)
+                raise GraphbuildError(
+                    f"the matrix is not symmetric: from {self._pair(i, j)} it has {decimal_text(self[i, j])}, "
+                    f"but the other way {decimal_text(self[j, i])}"
+                )
+            mean = (one + other) / 2
+            values[rows, columns], values[columns, rows] = mean, mean.T
+
+    @property
+    def is_exact(self) -> bool:
+        return self._values.dtype.kind != "f"
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def _number(self, x: Any) -> Number:
+        return ratio(x, self._denominator) if self.is_exact else float(x)
+
+    def __getitem__(self, pair: tuple[Any, Any]) -> Number:
+        """The distance of two taxa, given by label or by number from 0."""
+        for taxon in pair:
+            if isinstance(taxon, str) and taxon not in self.labels:
+                raise GraphbuildError(f"there is no taxon {quoted(taxon)}")
+        i, j = (self.labels.index(taxon) if isinstance(taxon, str) else taxon for taxon in pair)
+        return self._number(self._values[i, j])
+
+    def tolist(self) -> list[list[Number]]:
+        return [list(map(self._number, row)) for row in self._values.tolist()]
+
+    def to_numpy(self) -> Array:
+        """The distances as floats."""
+        if self._values.dtype == object or self._denominator > 2**53:
+            return np.array([list(map(to_float, row)) for row in self.tolist()])
+        return self._values.astype(float) / self._denominator
+
+    def _in_order(self, labels: Sequence[str]) -> Array:
+        place = {label: i for i, label in enumerate(self.labels)}
+        order = [place[label] for label in labels]
+        return self._values[np.ix_(order, order)]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DistanceMatrix) and (self.labels, self.tolist()) == (
+            other.labels,
+            other.tolist(),
+        )
+
+    def __repr__(self) -> str:
+        return f"<DistanceMatrix of {len(self):,} taxa, {'exact' if self.is_exact else 'floating point'}>"
+
+
+def as_distances(distances: Any, labels: Any = None) -> DistanceMatrix:
+    """A checked matrix for use within one call, so without a copy."""
+    return DistanceMatrix.__new__(DistanceMatrix)._read(distances, labels)
+
+
+def check_same_taxa(first: Sequence[Any], second: Sequence[Any], names: tuple[str, str]) -> None:
+    sets = set(first), set(second)
+    if sets[0] != sets[1]:
+        extra = [[x for x in own if x not in other] for own, other in ((first, sets[1]), (second, sets[0]))]
+        parts = [f"only {name} has {listed(only)}" for name, only in zip(names, extra, strict=True) if only]
+        raise GraphbuildError("the taxa differ: " + ", and ".join(parts))
+
+
+def _from_frame(frame: Any) -> tuple[list[str] | None, Array]:
+    rows, columns = ([str(x) for x in names] for names in (frame.index, frame.columns))
+    numbered = [str(i) for i in range(len(rows))]
+    if rows == columns or numbered in (rows, columns):
+        return (
+            None if rows == columns == numbered else columns if rows == numbered else rows,
+            frame.to_numpy(),
+        )
+    check_same_taxa(rows, columns, ("the index", "the header"))
+    place = {label: i for i, label in enumerate(read_labels(columns, len(columns), "t"))}
+    return rows, frame.to_numpy()[:, [place[label] for label in rows]]
+
+
+def _square(distances: Any) -> Array:
+    if isinstance(distances, np.ma.MaskedArray) and distances.mask.any():
+        distances = distances.astype(float).filled(math.nan)
+    if isinstance(distances, np.ndarray):
+        array = np.asarray(distances)
+    else:
+        items = as_list(distances, "the distances")
+        if items and hasattr(items[0], "__len__") and not isinstance(items[0], str):
+            items = [as_list(row, f"row {i}") for i, row in enumerate(items, 1)]
+            for i, row in enumerate(items, 1):
+                if len(row) != len(items):
+                    raise GraphbuildError(f"row {i} has {len(row)} distances, but there are {len(items)} rows")
+        array = np.array(items, dtype=object)
+    n = (1 + math.isqrt(1 + 8 * array.size)) // 2 if array.ndim == 1 else len(array) if array.ndim else 0
+    check_limit("taxa", n, "there are {} taxa")
+    if array.ndim == 1 and n * (n - 1) == 2 * len(array) > 0:
+        square, start = np.zeros((n, n), dtype=array.dtype), 0
+        for i in range(n):
+            square[i, i + 1 :] = square[i + 1 :, i] = array[start : (start := start + n - 1 - i)]
+        return square
+    if array.shape != (n, n) or not n:
+        raise GraphbuildError(f"distances form a square matrix or a vector of n(n-1)/2, not the shape {array.shape}")
+    return array
+
+
+def _last_place(values: Array) -> float:
+    """One unit of the last decimal place, if the values are rounded to three to eight places."""
+    sample = values[:: len(values) // 64 + 1].astype(float)
+    places = next((k for k in range(9) if (sample.round(k) == sample).all()), 0)
+    return 1.001 * 10.0**-places if places >= 3 else 0

@@ -1,0 +1,246 @@
+"""Trees with branch lengths and labels."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, Self
+
+from graphbuild.complexes.flag_complex import FlagComplex, edges_in_order
+from graphbuild.complexes.layout import equal_angle
+from graphbuild.complexes.vertices import Vertices
+from graphbuild.core.errors import GraphbuildError, LimitError, counted, listed, quoted
+from graphbuild.core.numbers import Array, Number, decimal_text, exact, simplest, to_float
+from graphbuild.core.results import Result
+from graphbuild.trees.newick import Nodes, format_newick, parse_newick
+
+MAX_TEXT = 50_000_000  # characters of a drawing
+
+
+class Tree(Result):
+    """An immutable tree, from its Newick text. Nodes are numbered in preorder, and node 0 is the root.
+
+    ``parents``, ``lengths``, ``labels`` and ``comments`` are tuples by node. A length is that of the branch
+    above the node: exact as typed, a float, None if missing, or ``math.inf`` for a ray.
+
+    >>> tree = Tree("((owl:1,lark:2)90:0.5,wren:3);")
+    >>> tree.taxa(), tree.total_length()
+    (('owl', 'lark', 'wren'), Fraction(13, 2))
+    >>> print(tree)
+    ┐
+    ├─┐ 90 :0.5
+    │ ├── owl :1
+    │ └── lark :2
+    └── wren :3
+    """
+
+    parents: tuple[int, ...]
+    lengths: tuple[Number | None, ...]
+    labels: tuple[str | None, ...]
+    comments: tuple[tuple[str, ...], ...]
+    name: str | None = None  # as a NEXUS file gives it
+    _preamble: tuple[str, ...] = ()
+
+    def __init__(self, newick: "str | Tree") -> None:
+        if isinstance(newick, Tree):
+            self.__dict__.update(newick.__dict__)
+            return
+        if not isinstance(newick, str):
+            raise GraphbuildError(f"a tree is given by its Newick text, not by {quoted(newick)}")
+        found = list(parse_newick(newick))
+        if len(found) != 1:
+            raise GraphbuildError(f"the text holds {len(found)} trees, but one is needed")
+        self._set(found[0])
+
+    def _set(self, nodes: Nodes) -> Self:
+        self.parents, self.lengths, self.labels = (
+            tuple(nodes.parents),
+            tuple(nodes.lengths),
+            tuple(nodes.labels),
+        )
+        self.comments, self._preamble = tuple(nodes.comments), nodes.preamble
+        return self
+
+    @classmethod
+    def _of(cls, nodes: Nodes) -> Self:
+        """From nodes in any order. Children keep theirs."""
+        children: list[list[int]] = [[] for _ in range(len(nodes.parents) + 1)]
+        for v, parent in enumerate(nodes.parents):
+            children[parent].append(v)
+        order, todo = [], children[-1][:1]
+        while todo:
+            order.append(v := todo.pop())
+            todo += children[v][::-1]
+        if len(order) != len(nodes.parents) or not order:
+            raise GraphbuildError("the parents form no tree: it needs one root, with parent -1, and no cycle")
+        place = {v: k for k, v in enumerate(order)} | {-1: -1}
+        columns: list[Any] = [[column[v] for v in order] for column in (nodes.lengths, nodes.labels, nodes.comments)]
+        return cls.__new__(cls)._set(Nodes([place[nodes.parents[v]] for v in order], *columns))
+
+    @staticmethod
+    def from_parents(
+        parents: Sequence[int], lengths: Iterable[Any] | None = None, labels: Iterable[Any] | None = None
+    ) -> "Tree":
+        """From the parent of each node, with -1 for the root. The nodes are numbered anew."""
+        n = len(parents)
+        measured = [None] * n if lengths is None else list(map(_length, lengths))
+        named = [None] * n if labels is None else [None if x is None else str(x) for x in labels]
+        if len(measured) != n or len(named) != n or any(parent not in range(-1, n) for parent in parents):
+            raise GraphbuildError(f"each of the {n} nodes needs one length, one label, and a parent from -1 to {n - 1}")
+        return Tree._of(Nodes(list(map(int, parents)), measured, named, [()] * n))
+
+    # Shape
+
+    @cached_property
+    def _ends(self) -> list[int]:
+        """The subtree of v is the nodes from v up to, but not including, _ends[v]."""
+        ends = list(range(1, len(self.parents) + 1))
+        for v in reversed(range(1, len(ends))):
+            ends[self.parents[v]] = max(ends[self.parents[v]], ends[v])
+        return ends
+
+    def children(self, node: int) -> list[int]:
+        found, v = [], node + 1
+        while v < self._ends[node]:
+            found.append(v)
+            v = self._ends[v]
+        return found
+
+    def leaves(self) -> tuple[int, ...]:
+        return tuple(v for v, end in enumerate(self._ends) if end == v + 1)
+
+    def taxa(self) -> tuple[str | None, ...]:
+        """The labels of the leaves."""
+        return tuple(self.labels[v] for v in self.leaves())
+
+    def branch_points(self) -> tuple[int, ...]:
+        """The nodes with three branches or more."""
+        return tuple(v for v, count in sorted(Counter(self.parents[1:]).items()) if count + (v > 0) >= 3)
+
+    def rays(self) -> tuple[int, ...]:
+        return tuple(v for v, length in enumerate(self.lengths) if length == math.inf)
+
+    def _leaf_of_taxon(self) -> dict[str, int]:
+        """For work that needs every leaf to have a name of its own."""
+        leaves = {label: v for v in self.leaves() if (label := self.labels[v]) is not None}
+        if len(leaves) < len(self.leaves()):
+            if None in self.taxa():
+                raise GraphbuildError(f"leaf {self.taxa().index(None) + 1} has no name")
+            repeated = (name for name, count in Counter(self.taxa()).items() if count > 1)
+            raise GraphbuildError(f"several leaves share the name {listed(repeated)}")
+        return leaves
+
+    def _describe(self, v: int) -> str:
+        label, end = self.labels[v], self._ends[v]
+        if end == v + 1:
+            return f"leaf {self.leaves().index(v) + 1}" if label is None else f"the leaf {quoted(label)}"
+        below = [self.labels[u] for u in self.leaves() if v < u < end and self.labels[u] is not None]
+        node = "the root" if v == 0 else "the node"
+        return node + ("" if label is None else f" {quoted(label)}") + (f" above {listed(below, 4)}" if below else "")
+
+    # Lengths
+
+    def _finite_length(self, v: int) -> Number:
+        if (length := self.lengths[v]) is None or length == math.inf:
+            raise GraphbuildError(f"the branch above {self._describe(v)} has no{' finite' * bool(length)} length")
+        return length
+
+    def total_length(self) -> Number | None:
+        """The sum of the finite lengths, without any above the root. None if there are branches but no lengths."""
+        known = [x for x in self.lengths[1:] if x is not None]
+        finite: list[Any] = [x for x in known if x != math.inf]
+        if any(isinstance(x, float) for x in finite):
+            return math.fsum(finite)
+        return simplest(sum(finite)) if known or len(self.parents) == 1 else None
+
+    def depths(self) -> list[Number]:
+        """The distance of each node from the root."""
+        depths: list[Number] = [0]
+        for v in range(1, len(self.parents)):
+            depths.append(depths[self.parents[v]] + self._finite_length(v))
+        return depths
+
+    def _with_lengths(self, lengths: Iterable[Number | None]) -> "Tree":
+        return Tree._of(Nodes(list(self.parents), list(lengths), list(self.labels), list(self.comments)))
+
+    def without_negative_lengths(self) -> "Tree":
+        return self._with_lengths(x if x is None or x >= 0 else 0 for x in self.lengths)
+
+    # Other forms
+
+    def to_newick(self, lengths: bool = True) -> str:
+        n = len(self.parents)
+        if not lengths:
+            return format_newick(self.parents, [None] * n, self.labels, [()] * n)
+        preamble = "".join(f"[{comment}]" for comment in self._preamble)
+        return preamble + format_newick(self.parents, self.lengths, self.labels, self.comments)
+
+    def _drawn_lengths(self) -> list[float]:
+        """Lengths for a picture: rays and missing ones get a usual length, and negative ones none."""
+        sizes = [None if x is None or x == math.inf else float(min(max(x, 0), 10**300)) for x in self.lengths]
+        known = [x for x in sizes[1:] if x]
+        usual = sum(known) / len(known) if known else 1.0
+        return [usual if x is None else x for x in sizes]
+
+    def positions(self) -> Array:
+        """One row (x, y) for each node of a drawing without a root."""
+        lengths = self._drawn_lengths()
+        unit = sum(lengths[1:]) / max(len(lengths) - 1, 1) or 1.0
+        return equal_angle(self.parents, [x / unit for x in lengths]).round(4) + 0.0
+
+    def complex(self) -> FlagComplex:
+        """The tree as a graph on its nodes. Edges have the attribute ``length``, and rays the attribute ``ray``."""
+        n, (x, y) = len(self.parents), self.positions().T.tolist()
+        attributes: dict[str, list[Any]] = {"label": [label or "" for label in self.labels], "x": x, "y": y}
+        if any(self.comments):
+            attributes["comment"] = [" ".join(comments) or None for comments in self.comments]
+        X = FlagComplex._of(Vertices(n, attributes=attributes), edges_in_order(list(enumerate(self.parents))[1:]))
+        if any(x is not None for x in self.lengths[1:]):
+            X._edge_attributes["length"] = [None if x in (None, math.inf) else to_float(x) for x in self.lengths[1:]]
+        if self.rays():
+            X._edge_attributes["ray"] = [x == math.inf for x in self.lengths[1:]]
+        return X
+
+    def to_networkx(self) -> Any:
+        return self.complex().to_networkx()
+
+    def to_igraph(self) -> Any:
+        return self.complex().to_igraph()
+
+    def __str__(self) -> str:
+        lines, indents, size = [], {0: ""}, 0
+        for v, (parent, length, label) in enumerate(zip(self.parents, self.lengths, self.labels, strict=True)):
+            is_last, is_leaf = v and self._ends[v] == self._ends[parent], self._ends[v] == v + 1
+            if v:
+                indents[v] = indents[parent] + ("  " if is_last else "│ ")
+            measure = "" if length is None else "(ray)" if length == math.inf else ":" + decimal_text(length)
+            branch = indents[parent] + ("└─" if is_last else "├─") if v else ""
+            lines.append(" ".join(filter(None, [branch + ("─" if is_leaf else "┐"), label, measure])))
+            if (size := size + len(lines[-1])) > MAX_TEXT:
+                raise LimitError(f"the drawing is past the limit of {MAX_TEXT:,} characters; write Newick instead")
+        return "\n".join(lines)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal trees have the same root, order of children, labels and lengths."""
+        return isinstance(other, Tree) and self._key() == other._key()
+
+    def _key(self) -> tuple[Any, ...]:
+        return (
+            self.parents,
+            self.labels,
+            tuple(x if x in (None, math.inf) else exact(x) for x in self.lengths),
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        if len(self.parents) <= 20 and len(text := self.to_newick()) <= 200:
+            return f"Tree({text!r})"
+        return f"<Tree with {counted(len(self.leaves()), 'leaf', 'leaves')}>"
+
+
+def _length(x: Any) -> Number | None:
+    if isinstance(x, float) and x > -math.inf:
+        return float(x)
+    return None if x is None else exact(x)

@@ -1,0 +1,178 @@
+"""Points of compactified tropical projective space, and the arithmetic on them.
+
+Inside the library everything is min-plus. A max-plus object negates what comes in and what goes out.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from graphbuild.core.errors import GraphbuildError, located, quoted
+from graphbuild.core.numbers import (
+    MINUS_SIGNS,
+    Array,
+    Exact,
+    common_denominator,
+    exact,
+    integer_array,
+    number_text,
+    simplest,
+)
+from graphbuild.notation.grids import as_list, read_grid
+
+INF = math.inf
+# An int, a Fraction, or one of the two infinite floats; never another float.
+Coordinate: TypeAlias = Any
+Point: TypeAlias = tuple[Coordinate, ...]
+Convention: TypeAlias = Literal["min", "max"]
+
+_INFINITY = re.compile(r"([-+]?)\s*(?:(?:np|numpy|math)\.)?(?:inf|infinity|infty|oo|∞)", re.IGNORECASE)
+
+
+def sign_of(convention: str) -> int:
+    if convention not in ("min", "max"):
+        raise GraphbuildError(f"the convention is 'min' or 'max', not {quoted(convention)}")
+    return 1 if convention == "min" else -1
+
+
+def read_coordinate(value: object, sign: int) -> Coordinate:
+    """The number, or its negative if the convention is max-plus."""
+    if type(value) is int:
+        return sign * value
+    text = "" if isinstance(value, int | Fraction) else str(value).translate(MINUS_SIGNS).strip()
+    if match := _INFINITY.fullmatch(text):
+        if (match[1] == "-") != (sign < 0):
+            right = "min-plus has only inf" if sign > 0 else "max-plus has only -inf"
+            raise GraphbuildError(f"the infinity {quoted(text)} has the wrong sign: {right}")
+        return INF
+    if text.lower() == "nan":
+        raise GraphbuildError("NaN is not a number")
+    return sign * exact(value)
+
+
+def read_point(x: Any, sign: int, size: int | None = None, finite: bool = False) -> Point:
+    point = []
+    for i, value in enumerate(as_list(x, "a point"), 1):
+        with located(f"coordinate {i}"):
+            point.append(read_coordinate(value, sign))
+            if finite and point[-1] == INF:
+                raise GraphbuildError("it is infinite, but a finite point is needed here")
+    if size is not None and len(point) != size:
+        raise GraphbuildError(f"the point has {len(point)} coordinates, but it needs {size}")
+    if all(c == INF for c in point):
+        raise GraphbuildError("the point has no finite coordinate")
+    return tuple(point)
+
+
+def read_matrix(rows: Any, sign: int) -> tuple[Point, ...]:
+    return read_grid(rows, lambda value: read_coordinate(value, sign))
+
+
+def signed(x: Iterable[Coordinate], sign: int) -> Point:
+    return tuple(sign * (c if c == INF else simplest(c)) for c in x)
+
+
+def point_text(x: Iterable[Coordinate]) -> str:
+    return f"({', '.join(map(number_text, x))})"
+
+
+def times(a: Coordinate, b: Coordinate) -> Coordinate:
+    """a ⊙ b. Plain addition would fail on infinity and an integer too large for a float."""
+    return INF if a == INF or b == INF else a + b
+
+
+def normalized(x: Sequence[Coordinate]) -> Point:
+    """The representative whose least coordinate is 0."""
+    low = min(x)
+    return tuple(c if c == INF else simplest(c - low) for c in x)
+
+
+def lift(v: Point, x: Point) -> Coordinate:
+    """The least λ with λ ⊙ v ≥ x."""
+    return max(INF if b == INF else b - a for a, b in zip(v, x, strict=True) if a != INF)
+
+
+def combination(coefficients: Sequence[Coordinate], points: Sequence[Point]) -> Point:
+    return tuple(min(map(times, coefficients, column)) for column in zip(*points, strict=True))
+
+
+def delta(x: Point, y: Point) -> Coordinate:
+    if any((a == INF) != (b == INF) for a, b in zip(x, y, strict=True)):
+        return INF
+    differences = [a - b for a, b in zip(x, y, strict=True) if a != INF]
+    return simplest(max(differences) - min(differences))
+
+
+class Scaled(NamedTuple):
+    """A tropical matrix on integers: values / denominator where ``finite`` holds, and infinity elsewhere."""
+
+    values: Array
+    finite: Array
+    denominator: int
+
+    @staticmethod
+    def of(rows: Sequence[Point], growth: int = 1) -> "Scaled":
+        entries = np.array(rows, dtype=object)
+        finite = entries != INF
+        entries[~finite] = 0
+        denominator = common_denominator(entries.ravel())
+        return Scaled(integer_array(entries * denominator // 1, growth), finite, denominator)
+
+    def transposed(self) -> "Scaled":
+        return Scaled(self.values.T, self.finite.T, self.denominator)
+
+    def least(self, x: Array, scale: int = 1) -> Array:
+        """Where each row minus x/scale is least. A stack of points gives a stack of answers."""
+        slack = self.values * scale - x[..., None, :]
+        slack = np.where(self.finite, slack, slack.max() + 1)
+        return slack == slack.min(axis=-1, keepdims=True)
+
+    def least_at(self, x: Sequence[Exact]) -> Array:
+        """The same for a point in true coordinates."""
+        scale = common_denominator(x)
+        point = np.array([int(c * scale * self.denominator) for c in x], dtype=object)
+        return self._replace(values=self.values.astype(object)).least(point, scale)
+
+
+def tropical_distance(x: Any, y: Any, convention: Convention = "min") -> Coordinate:
+    """The metric δ of tropical projective space, with ∞ - ∞ = 0.
+
+    >>> tropical_distance([0, 1, "inf"], ["1/2", 0, "inf"])
+    Fraction(3, 2)
+    """
+    sign = sign_of(convention)
+    first = read_point(x, sign)
+    return delta(first, read_point(y, sign, len(first)))
+
+
+def tropical_product(a: Any, b: Any, convention: Convention = "min") -> tuple[Point, ...]:
+    """The matrix product a ⊙ b.
+
+    >>> tropical_product([[0, 3], [2, "inf"]], [[1, 5], [0, 1]])
+    ((1, 4), (3, 7))
+    """
+    sign = sign_of(convention)
+    left, right = read_matrix(a, sign), read_matrix(b, sign)
+    if len(left[0]) != len(right):
+        raise GraphbuildError(f"the first matrix has {len(left[0])} columns, but the second {len(right)} rows")
+    return tuple(signed(combination(row, right), sign) for row in left)
+
+
+def tropical_segment(x: Any, y: Any, convention: Convention = "min") -> list[Point]:
+    """The ends of the tropical segment from x to y, and between them its break points in order.
+
+    >>> tropical_segment([0, 0, 0], [0, 1, 3])
+    [(0, 0, 0), (0, 1, 1), (0, 1, 3)]
+    """
+    sign = sign_of(convention)
+    start = read_point(x, sign)
+    end = read_point(y, sign, len(start))
+    # Coordinate i of min(t + x, y) leaves x at t = y_i - x_i.
+    breaks = sorted({b - a for a, b in zip(start, end, strict=True) if INF not in (a, b)})
+    points = [start, *(combination((t, 0), (start, end)) for t in breaks), end]
+    inner = [p for p in points[1:-1] if delta(p, start) != 0 and delta(p, end) != 0]
+    return [signed(p, sign) for p in ([start] if delta(start, end) == 0 else [start, *inner, end])]

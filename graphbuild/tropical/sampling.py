@@ -1,0 +1,16 @@
+"""Random points that depend on the seed alone."""
+
+from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import whole_number
+from graphbuild.core.seeds import dice
+
+
+def random_points(count: int, size: int, *, seed: int, spread: int = 9) -> list[list[int]]:
+    """Points with that many coordinates, each from 0 to ``spread``. The paper's Table 1 has spread 9.
+
+    >>> random_points(2, 3, seed=0)
+    [[8, 7, 4], [2, 5, 4]]
+    """
+    roll, sides = dice(seed), whole_number(spread, "spread") + 1
+    check_limit("subsets", whole_number(count, "count") * whole_number(size, "size"), "the points have {} entries")
+    return [[roll(sides) for _ in range(size)] for _ in range(count)]

@@ -1,0 +1,235 @@
+"""All cells of a tropical polytope, by a walk from vertex to vertex. Its cost ignores the size of the entries.
+
+At a point x let T_j be the coordinates where v_j - x is least. The polytope continues in direction -e_U
+exactly when U is a union of some T_j, and there each T_j outside U loses its part in U. That direction is
+an edge if the new sets fall into two overlap classes. A set of edges spans the cell whose T_j are the
+intersections of theirs. A bounded cell has one lowest vertex (with x_0 = 0), and is listed from there.
+"""
+
+import numpy as np
+
+from graphbuild.core.kernels import Buffer, Kernel, budgets, grown, subroutine
+from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import Array
+from graphbuild.core.progress import progress
+from graphbuild.tropical.points import Scaled
+
+_DONE, _FOUND, _HASHED, _CELLS = range(4)  # places in the state: three counts of vertices, one of cells
+_PAUSED, _NO_ROOM_FOR_VERTICES, _NO_ROOM_FOR_CELLS, _NO_ROOM_FOR_UNIONS = range(4)
+
+
+def walk_cells(matrix: Scaled, scale: int) -> tuple[Array, Array]:
+    """For each cell, ``scale`` times a point inside it, and its dimension.
+
+    The finite entries must connect all columns, and ``scale`` must be at least their number.
+    """
+    n, s = matrix.values.shape
+    number = matrix.values.dtype if s < 63 else np.dtype(object)
+    v, finite = np.ascontiguousarray(matrix.values, dtype=number), np.ascontiguousarray(matrix.finite)
+    vertices, table = np.empty((256, s), number), np.full(512, -1, np.int64)
+    points, dimensions = np.empty((1024, s), number), np.empty(1024, np.int32)
+    rows, types, unions = np.empty((2, n), number), np.empty((s + 1, n), number), np.empty(256, number)
+    path, state = np.empty((s + 1, 2), np.int64), np.array([0, 1, 0, 0], dtype=np.int64)
+    vertices[0] = _first_vertex(matrix)
+    with progress("cells") as report:
+        for budget in budgets():
+            outcome = _walk(
+                budget, v, finite, scale, vertices, table, points, dimensions, rows, types, unions, path, state, budget
+            )  # fmt: skip
+            report(int(state[_CELLS]))
+            check_limit("cells", int(max(state[_CELLS], state[_FOUND])), "there are {} cells or more")
+            if state[_DONE] == state[_FOUND]:
+                break
+            if outcome == _NO_ROOM_FOR_VERTICES:
+                vertices, table = grown(vertices, 4 * len(vertices)), np.full(4 * len(table), -1, np.int64)
+                state[_HASHED] = 0
+            elif outcome == _NO_ROOM_FOR_CELLS:
+                check_limit("cells", len(points), "there are more than {} cells")
+                size = len(points) * (4 if len(points) < 2**20 else 2)
+                points, dimensions = grown(points, size), grown(dimensions, size)
+            elif outcome == _NO_ROOM_FOR_UNIONS:
+                check_limit("cells", len(unions), "one vertex has more than {} directions to try")
+                unions = grown(unions, 4 * len(unions))
+    points, dimensions = points[: state[_CELLS]], dimensions[: state[_CELLS]]
+    if not finite.all():  # an unbounded cell may have been listed from several vertices
+        first: dict[bytes, int] = {}
+        for start in range(0, len(points), 1024):
+            for i, least in enumerate(matrix.least(points[start : start + 1024], scale), start):
+                first.setdefault(np.packbits(least).tobytes(), i)
+        points, dimensions = points[list(first.values())], dimensions[list(first.values())]
+    return points, dimensions
+
+
+def _first_vertex(matrix: Scaled) -> Array:
+    """Fix x_0 = 0, then raise one coordinate after another from -∞ until some row ties there."""
+    v, finite = matrix.values, matrix.finite
+    if finite.all():
+        return (v - v[:, :1]).min(axis=0)
+    x, known = v[0] * 0, np.arange(v.shape[1]) == 0
+    low, met = v[:, 0].copy(), finite[:, 0].copy()
+    while not known.all():
+        i = int((finite[met].any(axis=0) & ~known).argmax())
+        x[i], known[i] = (v[:, i] - low)[met & finite[:, i]].min(), True
+        low = np.where(met, low, v[:, i] - x[i])
+        met |= finite[:, i]
+    return x
+
+
+@subroutine
+def _slot(vertices: Buffer, table: Buffer, row: int) -> int:
+    """The place in the hash table that has this row's point, or else is free for it."""
+    s, code = vertices.shape[1], 0
+    for i in range(1, s):
+        code = (code * 1_000_003 + vertices[row, i] % 2_147_483_647) % 2_147_483_647
+    place = code * 2_654_435_761 >> 20 & len(table) - 1
+    while table[place] >= 0:
+        i = 1
+        while i < s and vertices[table[place], i] == vertices[row, i]:
+            i += 1
+        if i == s:
+            break
+        place = place + 1 & len(table) - 1
+    return place
+
+
+@subroutine
+def _moved(T: int, U: int) -> int:
+    """What becomes of a set T_j along -e_U."""
+    return T & ~U if T & ~U else T
+
+
+@subroutine
+def _classes(types: Buffer, level: int, m: int, everything: int) -> int:
+    """The number of overlap classes of the m sets in a row of ``types``."""
+    count = 0
+    while everything:
+        reached, before = everything & -everything, 0
+        while reached != before:
+            before = reached
+            for t in range(m):
+                if types[level, t] & reached:
+                    reached |= types[level, t]
+        everything &= ~reached
+        count += 1
+    return count
+
+
+@subroutine
+def _has_edge(types: Buffer, level: int, m: int, U: int) -> bool:
+    """Whether the cell in a row of ``types`` has the edge along -e_U."""
+    lost = 0
+    for t in range(m):
+        lost |= types[level, t] & ~_moved(types[0, t], U)
+    return lost == 0
+
+
+@subroutine
+def _list_unions(types: Buffer, m: int, unions: Buffer) -> int:
+    """Each union of the m sets once. Returns their number, or 0 for lack of room."""
+    unions[0], count = 0, 1
+    for t in range(m):
+        for a in range(count):
+            W, earlier = unions[a] | types[0, t], 0
+            if unions[a] != W:
+                for e in range(t):
+                    earlier |= types[0, e] if types[0, e] & ~W == 0 else 0
+                if earlier == unions[a]:  # of all ways to W, take that from the largest union inside it
+                    if count == len(unions):
+                        return 0
+                    unions[count] = W
+                    count += 1
+    return count
+
+
+@Kernel
+def _walk(
+    v: Buffer, finite: Buffer, scale: int, vertices: Buffer, table: Buffer, points: Buffer, dimensions: Buffer,
+    rows: Buffer, types: Buffer, unions: Buffer, path: Buffer, state: Buffer, budget: int,
+) -> int:  # fmt: skip
+    """For the vertex at hand, ``rows`` has each T_j and its least value, and types[0] the distinct T_j."""
+    n, s = v.shape
+    everything = (1 << s) - 1
+    for row in range(state[_HASHED], state[_FOUND]):
+        table[_slot(vertices, table, row)] = row
+    state[_HASHED] = state[_FOUND]
+    while state[_DONE] < state[_FOUND] and budget > 0:
+        x, m = state[_DONE], 0
+        for j in range(n):
+            T, low = 0, 0
+            for i in range(s):
+                if finite[j, i]:
+                    slack = v[j, i] - vertices[x, i]
+                    if T == 0 or slack < low:
+                        T, low = 1 << i, slack
+                    elif slack == low:
+                        T |= 1 << i
+            rows[0, j], rows[1, j], t = T, low, 0
+            while t < m and types[0, t] != T:
+                t += 1
+            types[0, t], m = T, max(m, t + 1)
+
+        count, edges = _list_unions(types, m, unions), 0
+        if count == 0:
+            return _NO_ROOM_FOR_UNIONS
+        budget -= 4 * (n * s + count * m * 3)
+        for a in range(1, count):
+            U = unions[a]
+            for t in range(m):
+                types[1, t] = _moved(types[0, t], U)
+            if _classes(types, 1, m, everything) != 2:
+                continue
+            step = 0  # stays 0 along a ray
+            for j in range(n):
+                if rows[0, j] & ~U == 0:
+                    for i in range(s):
+                        if finite[j, i] and not U >> i & 1:
+                            slack = v[j, i] - vertices[x, i] - rows[1, j]
+                            step = slack if step == 0 or slack < step else step
+            budget -= n * s
+            if step == 0 or U & 1:
+                unions[edges] = U
+                edges += 1
+            if step:
+                y = state[_FOUND]
+                if y == len(vertices):
+                    return _NO_ROOM_FOR_VERTICES
+                for i in range(s):
+                    vertices[y, i] = vertices[x, i] + step * ((U & 1) - (U >> i & 1))
+                place = _slot(vertices, table, y)
+                if table[place] < 0:
+                    table[place], state[_FOUND], state[_HASHED] = y, y + 1, y + 1
+
+        # Depth first over the sets of edges that span a cell; path has (edge taken, next edge to try).
+        cells, level = state[_CELLS], 0
+        path[0, 1] = -1
+        while level >= 0:
+            e = path[level, 1]
+            path[level, 1] = e + 1
+            if e < 0:
+                if cells == len(points):
+                    return _NO_ROOM_FOR_CELLS
+                for i in range(s):
+                    depth = 0
+                    for k in range(1, level + 1):
+                        depth += unions[path[k, 0]] >> i & 1
+                    points[cells, i] = scale * vertices[x, i] - depth
+                dimensions[cells] = _classes(types, level, m, everything) - 1
+                cells += 1
+                path[level, 1] = path[level, 0] + 1 if level else 0
+                budget -= 10 * m * (edges + 1)
+            elif e == edges:
+                level -= 1
+            elif not _has_edge(types, level, m, unions[e]):
+                covered, is_new = 0, True
+                for t in range(m):
+                    types[level + 1, t] = T = types[level, t] & _moved(types[0, t], unions[e])
+                    covered, is_new = covered | T, is_new and T != 0
+                is_new = is_new and covered == everything
+                for f in range(e if is_new else 0):  # an earlier edge that comes along leads here too
+                    if _has_edge(types, level + 1, m, unions[f]) and not _has_edge(types, level, m, unions[f]):
+                        is_new = False
+                if is_new:
+                    level += 1
+                    path[level, 0], path[level, 1] = e, -1
+        state[_DONE], state[_CELLS] = x + 1, cells
+    return _PAUSED
