@@ -6,6 +6,8 @@
 (3, (4, 3))
 """
 
+from graphbuild.batch.jobs import run_job
+from graphbuild.batch.running import run_batch
 from graphbuild.building.apartment import Apartment, common_apartment
 from graphbuild.building.ball import Ball, link
 from graphbuild.building.convexity import max_hull, min_hull
@@ -17,13 +19,7 @@ from graphbuild.building.line import realize
 from graphbuild.building.matrix_matroid import matrix_matroid
 from graphbuild.building.membrane import Membrane
 from graphbuild.building.neighbors import chambers, neighbors
-from graphbuild.building.position import (
-    distance,
-    distance_matrix,
-    is_adjacent,
-    relative_position,
-    shortest_path,
-)
+from graphbuild.building.position import distance, distance_matrix, is_adjacent, relative_position, shortest_path
 from graphbuild.building.region import Region
 from graphbuild.building.retraction import retracted_hull
 from graphbuild.building.sampling import random_lattices
@@ -36,6 +32,11 @@ from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import element, field
 from graphbuild.fields.valued_field import ValuedField
+from graphbuild.io.distance_files import read_distances
+from graphbuild.io.examples import example
+from graphbuild.io.matrix_files import read_lattices, read_membranes, read_polytope
+from graphbuild.io.saved import read_complex
+from graphbuild.io.tree_files import read_trees
 from graphbuild.trees.alignment import alignment_distances
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.joining import JoinedTree, neighbor_joining
@@ -43,13 +44,7 @@ from graphbuild.trees.patristic import patristic_distances
 from graphbuild.trees.rooting import midpoint_rooted, outgroup_rooted
 from graphbuild.trees.splits import robinson_foulds, splits
 from graphbuild.trees.tree import Tree
-from graphbuild.trees.tree_space import (
-    TreeSegment,
-    nearest_tree,
-    tree_distances,
-    tree_segment,
-    tropical_tree_distance,
-)
+from graphbuild.trees.tree_space import TreeSegment, nearest_tree, tree_distances, tree_segment, tropical_tree_distance
 from graphbuild.trees.ultrametric import (
     four_point_violation,
     is_equidistant,
@@ -102,6 +97,7 @@ __all__ = [
     "distance",
     "distance_matrix",
     "element",
+    "example",
     "field",
     "four_point_violation",
     "graphic_matroid",
@@ -124,10 +120,18 @@ __all__ = [
     "plucker_violation",
     "random_lattices",
     "random_points",
+    "read_complex",
+    "read_distances",
+    "read_lattices",
+    "read_membranes",
+    "read_polytope",
+    "read_trees",
     "realize",
     "relative_position",
     "retracted_hull",
     "robinson_foulds",
+    "run_batch",
+    "run_job",
     "shortest_path",
     "splits",
     "subdominant_ultrametric",

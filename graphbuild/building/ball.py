@@ -49,9 +49,8 @@ class Ball(Result):
         the q^(m_(i+1) (d - m_i)) [d - m_(i+1) choose m_i - m_(i+1)]_q classes.
         """
         d, q, r = self.rank, self._q, self._reach
-        bits = r * (d * d // 4) * q.bit_length()
-        what = f"the ball has more than 2^{r * (d * d // 4) * (q.bit_length() - 1)} vertices, and counting takes {{}} steps"
-        check_limit("steps", r * d * d * bits, what)
+        power = r * (d * d // 4)  # the largest cell has q^power vertices
+        check_limit("steps", r * d * d * power * q.bit_length(), f"counting over {q}^{power} vertices takes {{}} steps")
         binomials = [subspace_counts(n, q) for n in range(d + 1)] if r else []
         sizes, ending = (
             [1],

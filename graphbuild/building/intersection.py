@@ -14,9 +14,8 @@ from graphbuild.core.errors import GraphbuildError, counted, quoted
 from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
 from graphbuild.fields.names import FieldLike
-from graphbuild.tropical.cells import CellDecomposition
+from graphbuild.tropical.cells import CellDecomposition, count_in_cells, radius_showing
 from graphbuild.tropical.lattice_polytope import check_listable
-from graphbuild.tropical.linear_space import count_in_cells, radius_showing
 from graphbuild.tropical.matroid import Matroid
 from graphbuild.tropical.matroid_cells import MatroidCells, with_loops
 from graphbuild.tropical.points import INF, Point

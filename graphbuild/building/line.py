@@ -39,7 +39,7 @@ def _shape(lattices: Sequence[Lattice]) -> tuple[list[int], list[int], list[list
     if len(distinct) <= 2:
         return [-1, 0][: len(same)], [0, int(D.max())][: len(same)], same
     tree = neighbor_joining(D[np.ix_(distinct, distinct)], range(len(distinct)))
-    parents, lengths, inputs, place = [], [], [], {-1: -1}
+    parents, lengths, inputs, place = list[int](), list[int](), list[list[int]](), {-1: -1}
     for v, (parent, length, label) in enumerate(zip(tree.parents, tree.lengths, tree.labels, strict=True)):
         if v and not length:  # this input is the branch point itself
             place[v] = place[parent]
@@ -140,7 +140,7 @@ def realize(tree: Any, field: FieldLike = None, scale: Any = None) -> list[Latti
                 f"{tree._describe(v)} has {counted(degree, 'branch', 'branches')}, but over {K} a vertex has only "
                 f"{K.residue_size + 1} neighbours; take a residue field with {degree - 1} elements or more"
             )
-    one, lattices, seen = Element.rational(K, 1), [], {}
+    one, lattices, seen = Element.rational(K, 1), [], dict[str, int]()
     for v in [0] * (tree.parents.count(0) == 1) + list(tree.leaves()):
         u, name = head[v], tree.labels[v] or f"node {v + 1}"
         seen[name] = seen.get(name, 0) + 1

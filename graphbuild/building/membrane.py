@@ -104,7 +104,7 @@ class Membrane(Region):
             yield self._known_frames[basis], [-u[b] for b in members(basis)]
 
     def _count(self, radius: int | None, center: Point | None) -> int:
-        return self.linear_space.count_lattice_points(radius, center and with_loops(self._p, center))
+        return self.linear_space.count_lattice_points(radius or 0, center and with_loops(self._p, center))
 
     def _triangulation(self, radius: int | None, center: Point | None) -> FlagComplex:
         return self.linear_space.complex(radius, center and with_loops(self._p, center))

@@ -65,7 +65,8 @@ def neighbors(lattice: Any, field: FieldLike = None, type: int | None = None) ->
 def chambers(simplex: Any, field: FieldLike = None) -> list[tuple[LatticeClass, ...]]:
     """The chambers that contain a simplex, given by its vertices. Each lists its vertices by type.
 
-    >>> len(chambers(["[1 0 0; 0 1 0; 0 0 1]"], "Q_2")), len(chambers(["[1 0 0; 0 1 0; 0 0 1]", "[2 0 0; 0 1 0; 0 0 1]"], "Q_2"))
+    >>> a, b = "[1 0 0; 0 1 0; 0 0 1]", "[2 0 0; 0 1 0; 0 0 1]"
+    >>> len(chambers([a], "Q_2")), len(chambers([a, b], "Q_2"))
     (21, 3)
     """
     given = as_lattices([simplex] if hasattr(simplex, "field") else simplex, field)

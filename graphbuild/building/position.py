@@ -114,7 +114,7 @@ def difference_valuations(points: Sequence[Element], cap: int) -> Array:
     while groups:
         group = groups.pop()
         first = points[group[0]]
-        near = np.array([min((points[i] - first).valuation, cap) for i in group], dtype=np.int64)
+        near = np.array([min((points[i] - first).valuation, cap) for i in group.tolist()], dtype=np.int64)
         result[np.ix_(group, group)] = np.minimum.outer(near, near)
         groups += [same for v in np.unique(near) if v < cap and len(same := group[near == v]) > 1]
     np.fill_diagonal(result, cap)

@@ -16,8 +16,7 @@ from graphbuild.core.errors import GraphbuildError, located
 from graphbuild.core.numbers import Array, whole_number
 from graphbuild.core.results import Result
 from graphbuild.fields.valued_field import ValuedField
-from graphbuild.tropical.cells import CellDecomposition
-from graphbuild.tropical.linear_space import radius_showing
+from graphbuild.tropical.cells import CellDecomposition, radius_showing
 from graphbuild.tropical.points import Point
 
 
@@ -136,6 +135,8 @@ class Region(Result, ABC):
         return whole_number(radius, "radius"), self._center(center)
 
     def count_vertices(self, radius: int | None = None, center: Any = None) -> int:
+        if radius is None and not self.is_bounded():
+            raise GraphbuildError("the result has infinitely many vertices; give a radius to count within")
         window = self._window(radius, center)
         return 0 if self.is_empty() else self._count(*window)
 
@@ -153,6 +154,7 @@ class _RegionVertices(LatticeVertices):
     def __init__(self, region: Region, points: Vertices) -> None:
         super().__init__(points.count, region.field, region.rank, coordinates=points.coordinates, marks=points.marks)
         self._region, self._points = region, points
+        self.source = points.source
 
     def chart(self) -> Array | None:
         return self._points.chart()

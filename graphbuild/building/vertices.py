@@ -11,7 +11,7 @@ from graphbuild.building.lattice import Lattice, as_lattice, as_lattices
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.building.position import distance
 from graphbuild.complexes.flag_complex import FlagComplex, edges_in_order
-from graphbuild.complexes.vertices import Columns, Vertices
+from graphbuild.complexes.vertices import Columns, Vertices, is_point_text
 from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
 from graphbuild.fields.names import FieldLike
@@ -40,7 +40,8 @@ class LatticeVertices(Vertices, ABC):
 
     def find(self, key: Any, graph: FlagComplex) -> int | None:
         if isinstance(key, str):
-            if (found := super().find(key, graph)) is not None or not key.lstrip().startswith(("[", "{", "\\")):
+            may_be_matrix = any(bracket in key for bracket in "[{") and not is_point_text(key)
+            if (found := super().find(key, graph)) is not None or not may_be_matrix:
                 return found
         elif not hasattr(key, "field"):
             key = as_list(key, "a vertex, if not an id, a label or a lattice,")

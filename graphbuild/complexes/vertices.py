@@ -1,6 +1,7 @@
 """What the vertices of a complex stand for, and the names by which they are found."""
 
 import json
+import re
 from bisect import bisect_left
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, quoted
-from graphbuild.core.numbers import Array, digits, exact
+from graphbuild.core.numbers import MINUS_SIGNS, Array, digits, exact
 from graphbuild.notation.grids import as_list
 
 if TYPE_CHECKING:
@@ -18,12 +19,20 @@ if TYPE_CHECKING:
 Columns = dict[str, list[Any]]
 
 
+def is_point_text(text: str) -> bool:
+    """Whether a text such as 0,1,-2 or (0, 1, -2) or [0 1 -2] gives coordinates."""
+    inside = text.translate(MINUS_SIGNS).strip().removeprefix("(").removeprefix("[").rstrip(")]").strip()
+    return re.fullmatch(r"-?[0-9]+(?:[\s,]+-?[0-9]+)*", inside) is not None and not text.lstrip("-").isdigit()
+
+
 class Vertices:
     """Vertices that are lattice points if they have coordinates, and bare names if not.
 
     Coordinates are rows that start with 0. ``marks`` pairs the label of each input with its vertex, given
     by id or by coordinates. ``names`` replace the ids in files. ``attributes`` hold any further data.
     """
+
+    source: Any = None  # (polytope, radius, centre) if these are its lattice points: a picture may draw its cells
 
     def __init__(
         self,
@@ -36,7 +45,7 @@ class Vertices:
         properties: Mapping[str, Any] | None = None,
     ) -> None:
         self.count, self.coordinates, self.marks, self.names = count, coordinates, marks, names
-        self.attributes, self.properties = attributes or {}, dict(properties or {})
+        self.attributes, self.properties = {} if attributes is None else attributes, dict(properties or {})
 
     def name(self, i: int) -> str:
         return str(i) if self.names is None else self.names[i]
@@ -81,7 +90,10 @@ class Vertices:
     def find(self, key: Any, graph: "FlagComplex") -> int | None:
         """The vertex with this label, name or coordinates."""
         if isinstance(key, str):
-            return self._by_text(key)
+            found = self._by_text(key)
+            if found is not None or self.coordinates is None or not is_point_text(key):
+                return found
+            key = re.findall(r"-?[0-9]+", key.translate(MINUS_SIGNS))
         if self.coordinates is None:
             raise GraphbuildError(f"these vertices have no coordinates, so {quoted(key)} names none")
         x = [exact(c) for c in as_list(key, "the coordinates of a vertex")]
@@ -162,6 +174,7 @@ class SelectedVertices(Vertices):
             coordinates=None if whole.coordinates is None else whole.coordinates[ids],
             marks=[(label, j) for i, j in places.items() if j is not None for label in whole.inputs[i]],
             names=[whole.name(i) for i in ids.tolist()],
+            attributes={key: [values[i] for i in ids.tolist()] for key, values in whole.attributes.items()},
             properties=whole.properties,
         )
 

@@ -11,11 +11,13 @@ class Result:
         Where the result has a ``complex(radius, center)``, those two may be given by name.
         """
         from graphbuild.io.output import write
+        from graphbuild.io.view import View
 
-        write(self, [path], **window)
+        write(View(self, **window), [path])
 
     def plot(self, interactive: bool = False, **window: Any) -> Any:
         """A matplotlib figure, or a plotly figure if it is to be interactive."""
+        from graphbuild.io.view import View
         from graphbuild.plot.figures import figure
 
-        return figure(self, interactive, **window)
+        return figure(View(self, **window), interactive)

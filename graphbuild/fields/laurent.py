@@ -70,8 +70,6 @@ class RationalLaurentField(LaurentField):
     def integral(self, n: int) -> Integral:
         return fmpz_poly([n])
 
-    digit = integral
-
     def lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
         if b.is_one():
             return a, b
@@ -107,7 +105,7 @@ class FiniteLaurentField(LaurentField):
         self._degree = degree
         self._ring: Any
         if degree > 1:
-            self._residues = flint.fq_default_ctx(p, degree, "a")
+            self._residues: Any = flint.fq_default_ctx(p, degree, "a")
             self._ring = flint.fq_default_poly_ctx(self._residues)
             self.constants = {"a": (self.digit(p), self.digit(1))}
         elif p < 2**63:

@@ -20,8 +20,6 @@ class PadicField(ValuedField):
     def integral(self, n: int) -> Integral:
         return fmpz(n)
 
-    digit = integral
-
     def order(self, a: Integral) -> int:
         # Divide by p, p^2, p^4, ... and start over at the first that fails: few steps at any depth.
         order = 0

@@ -46,9 +46,9 @@ class ValuedField(ABC):
     def expansion(self, a: Integral, b: Integral, n: int) -> tuple[Integral, Integral]:
         """The first n > 0 digits of the unit a/b, as a fraction."""
 
-    @abstractmethod
     def digit(self, index: int) -> Integral:
         """The representative of residue class number ``index``, counting from the class of 0."""
+        return self.integral(index)
 
     @abstractmethod
     def bits(self, *powers: tuple[Integral, int]) -> int:

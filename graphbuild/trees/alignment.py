@@ -15,7 +15,7 @@ from graphbuild.trees.distances import DistanceMatrix
 Model: TypeAlias = Literal["p", "jc69", "k80"]
 
 MODELS = ("p", "jc69", "k80")
-_NOT_DNA = re.compile(r"[^ACGTURYSWKMBDHVNX?.~*-]")
+NOT_DNA = re.compile(r"[^ACGTURYSWKMBDHVNX?.~*-]")
 _SITES = 2048  # at a time, so that float32 counts them exactly
 
 
@@ -66,7 +66,7 @@ def _letters(names: list[str], rows: list[str]) -> Array:
                 f"the sequences have unequal lengths, so they are not aligned: {quoted(name)} has {len(row)} sites, "
                 f"but {quoted(names[0])} has {len(rows[0])}"
             )
-        if odd := _NOT_DNA.search(row):
+        if odd := NOT_DNA.search(row):
             raise GraphbuildError(f"{quoted(name)} has {odd[0]!r} at site {odd.start() + 1}, which is no DNA base")
         if "." in row and "." not in rows[0]:
             raise GraphbuildError(

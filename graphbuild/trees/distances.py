@@ -18,13 +18,14 @@ from graphbuild.core.numbers import (
     ratio,
     to_float,
 )
+from graphbuild.core.results import Result
 from graphbuild.notation.grids import as_list, read_labels
 
 MAX_DISTANCE = 1e290  # leaves room for the sums of neighbor joining
 _TILE = 256
 
 
-class DistanceMatrix:
+class DistanceMatrix(Result):
     """Symmetric distances that are not negative, with 0 on the diagonal, between taxa with distinct labels.
 
     It takes a square array or list, a condensed vector as in SciPy, or a data frame. Taxa without labels
@@ -192,7 +193,7 @@ def _from_frame(frame: Any) -> tuple[list[str] | None, Array]:
 
 def _square(distances: Any) -> Array:
     if isinstance(distances, np.ma.MaskedArray) and distances.mask.any():
-        distances = distances.astype(float).filled(math.nan)
+        distances = np.ma.filled(distances.astype(float), math.nan)
     if isinstance(distances, np.ndarray):
         array = np.asarray(distances)
     else:

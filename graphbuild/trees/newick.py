@@ -142,8 +142,8 @@ def format_newick(
         measure = "" if length is None else f"[{RAY}]" if length == math.inf else ":" + decimal_text(length)
         return ("" if label is None else newick_label(label)) + measure + "".join(f"[{c}]" for c in comments[v])
 
-    pieces, v = [], 0
-    for following in [*parents[1:], -1]:
+    pieces = []
+    for v, following in enumerate([*parents[1:], -1]):
         if following == v:
             pieces.append("(")
         else:
@@ -153,5 +153,4 @@ def format_newick(
                 pieces.append(")" + tail(u))
                 u = parents[u]
             pieces.append(",")
-        v += 1
     return "".join(pieces[:-1]) + ";"

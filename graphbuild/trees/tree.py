@@ -83,8 +83,8 @@ class Tree(Result):
     ) -> "Tree":
         """From the parent of each node, with -1 for the root. The nodes are numbered anew."""
         n = len(parents)
-        measured = [None] * n if lengths is None else list(map(_length, lengths))
-        named = [None] * n if labels is None else [None if x is None else str(x) for x in labels]
+        measured: list[Any] = [None] * n if lengths is None else list(map(_length, lengths))
+        named: list[Any] = [None] * n if labels is None else [None if x is None else str(x) for x in labels]
         if len(measured) != n or len(named) != n or any(parent not in range(-1, n) for parent in parents):
             raise GraphbuildError(f"each of the {n} nodes needs one length, one label, and a parent from -1 to {n - 1}")
         return Tree._of(Nodes(list(map(int, parents)), measured, named, [()] * n))

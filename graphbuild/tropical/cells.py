@@ -1,5 +1,6 @@
 """Decompositions into cells, each of them a polytrope."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -12,7 +13,7 @@ from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import Array, ratio
 from graphbuild.core.progress import tracked
 from graphbuild.core.results import Result
-from graphbuild.tropical.points import INF, Point, Scaled, point_text, read_point
+from graphbuild.tropical.points import INF, Point, Scaled, delta, point_text, read_point
 from graphbuild.tropical.polytrope import Polytrope
 
 if TYPE_CHECKING:
@@ -149,3 +150,15 @@ def cell_of_type(matrix: Scaled, least: Array, sign: int) -> Cell:
     bounds: list[Point] = [tuple(x if x == INF else ratio(x, unit) for x in row) for row in c]
     oriented = bounds if sign > 0 else list(zip(*bounds, strict=True))
     return Cell._of(block, [ratio(sign * x, unit) for x in offset], oriented)
+
+
+def radius_showing(cells: CellDecomposition, center: Point) -> int:
+    """One more than the distance from the centre to the farthest of the least cells."""
+    least = cells.of_dimension(cells[0].dimension())
+    return 1 + math.ceil(max(delta(center, cell.polytope().nearest_point(center)) for cell in least))
+
+
+def count_in_cells(cells: CellDecomposition, ball: Polytrope | None = None) -> int:
+    """The number of lattice points in all the cells, or in their part within a ball."""
+    inner = (cell._rounded(interior=True) for cell in tracked(cells, "cells", len(cells)))
+    return sum((part if ball is None else part & ball).count_lattice_points() for part in inner)

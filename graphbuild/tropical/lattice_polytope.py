@@ -8,6 +8,7 @@ import numpy as np
 from graphbuild.core.limits import check_limit, limit
 from graphbuild.core.numbers import Array, integer_array
 from graphbuild.core.progress import progress
+from graphbuild.tropical.cells import count_in_cells
 from graphbuild.tropical.lattice_points import Sweep
 from graphbuild.tropical.points import Scaled
 from graphbuild.tropical.triangulation import Triangulation
@@ -81,8 +82,7 @@ class LatticePolytope:
                     check_limit("steps", sweep.steps, f"there are over {total:,} points, and counting took {{}} steps")
                 else:
                     return total
-        cells = TypeCells(_all_finite(self._swept), 1)
-        return sum(cell._rounded(interior=True).count_lattice_points() for cell in cells)
+        return count_in_cells(TypeCells(_all_finite(self._swept), 1))
 
     def _listable_count(self) -> int:
         size = self.generators.shape[1]

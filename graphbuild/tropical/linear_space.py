@@ -10,7 +10,7 @@ from graphbuild.core.bitsets import members
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import Array, whole_number
 from graphbuild.core.results import Result
-from graphbuild.tropical.cells import CellDecomposition
+from graphbuild.tropical.cells import CellDecomposition, count_in_cells, radius_showing
 from graphbuild.tropical.lattice_polytope import check_listable
 from graphbuild.tropical.matroid_cells import MatroidCells
 from graphbuild.tropical.points import (
@@ -18,7 +18,6 @@ from graphbuild.tropical.points import (
     Coordinate,
     Point,
     combination,
-    delta,
     lift,
     normalized,
     point_text,
@@ -139,8 +138,8 @@ class TropicalLinearSpace(Result):
         points, edges = walk_window(self._p, c, radius)
         return self._sign * points, edges
 
-    def count_lattice_points(self, radius: int | None = None, center: Any = None) -> int:
-        radius = self.default_radius(center) if radius is None else whole_number(radius, "radius")
+    def count_lattice_points(self, radius: int, center: Any = None) -> int:
+        radius = whole_number(radius, "radius")
         return self._count_by_cells(radius, self._center(center)) or len(self._window(radius, center)[0])
 
     def complex(self, radius: int | None = None, center: Any = None) -> FlagComplex:
@@ -150,14 +149,3 @@ class TropicalLinearSpace(Result):
 
     def __repr__(self) -> str:
         return f"<TropicalLinearSpace of dimension {self.dimension()} in TP^{self._p.size - 1}>"
-
-
-def radius_showing(cells: CellDecomposition, center: Point) -> int:
-    """One more than the distance from the centre to the farthest of the least cells."""
-    least = cells.of_dimension(cells[0].dimension())
-    return 1 + max(delta(center, cell.polytope().nearest_point(center)) for cell in least)
-
-
-def count_in_cells(cells: CellDecomposition, ball: Polytrope | None) -> int:
-    inner = (cell._rounded(interior=True) for cell in cells)
-    return sum((part if ball is None else part & ball).count_lattice_points() for part in inner)

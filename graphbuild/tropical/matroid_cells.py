@@ -70,9 +70,8 @@ def _moved(M: Matroid, flat: int, basis: int, step: int) -> Matroid:
 def _room(M: Matroid, flat: int, basis: int) -> int | None:
     """How far u moves along e_F until another exchange becomes free; None if for ever."""
     rows, u = M._p.cocircuits(basis), M._u
-    slacks = (
-        x * M._scale + u[b] - u[j] for b, row in rows.items() if not flat >> b & 1 for j, x in row.items() if flat >> j & 1
-    )  # fmt: skip
+    outside = [b for b in rows if not flat >> b & 1]
+    slacks = (x * M._scale + u[b] - u[j] for b in outside for j, x in rows[b].items() if flat >> j & 1)
     return min(slacks, default=None)
 
 

@@ -40,7 +40,7 @@ class TypeCells(CellDecomposition):
         parts = []
         for group in overlap_classes(bitset(np.flatnonzero(row).tolist()) for row in finite):
             columns = list(members(group))
-            part = np.ix_(finite[:, columns].any(axis=1), columns)
+            part = np.ix_(np.flatnonzero(finite[:, columns].any(axis=1)), np.array(columns))
             parts.append((columns, *walk_cells(Scaled(values[part], finite[part], 1), self._scale)))
         counts = [len(dimensions) for _, _, dimensions in parts]
         check_limit("cells", total := math.prod(counts), "there are {} cells")

@@ -168,7 +168,7 @@ def _walk(
                 t += 1
             types[0, t], m = T, max(m, t + 1)
 
-        count, edges = _list_unions(types, m, unions), 0
+        count, edges, falling = _list_unions(types, m, unions), 0, 0
         if count == 0:
             return _NO_ROOM_FOR_UNIONS
         budget -= 4 * (n * s + count * m * 3)
@@ -186,9 +186,11 @@ def _walk(
                             slack = v[j, i] - vertices[x, i] - rows[1, j]
                             step = slack if step == 0 or slack < step else step
             budget -= n * s
-            if step == 0 or U & 1:
-                unions[edges] = U
-                edges += 1
+            unions[edges] = U
+            if step and not U & 1:
+                unions[edges], unions[falling] = unions[falling], U
+                falling += 1
+            edges += 1
             if step:
                 y = state[_FOUND]
                 if y == len(vertices):
@@ -200,6 +202,7 @@ def _walk(
                     table[place], state[_FOUND], state[_HASHED] = y, y + 1, y + 1
 
         # Depth first over the sets of edges that span a cell; path has (edge taken, next edge to try).
+        # The edges that fall to another vertex come first and are never taken, so no cell with one is new.
         cells, level = state[_CELLS], 0
         path[0, 1] = -1
         while level >= 0:
@@ -215,7 +218,7 @@ def _walk(
                     points[cells, i] = scale * vertices[x, i] - depth
                 dimensions[cells] = _classes(types, level, m, everything) - 1
                 cells += 1
-                path[level, 1] = path[level, 0] + 1 if level else 0
+                path[level, 1] = path[level, 0] + 1 if level else falling
                 budget -= 10 * m * (edges + 1)
             elif e == edges:
                 level -= 1

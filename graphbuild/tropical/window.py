@@ -4,6 +4,7 @@ The neighbours of u are the u + e_F for the proper flats F of M_u. Keep u - cent
 somewhere; then each edge rises from exactly one of its ends, and each point is reached by rising edges.
 """
 
+from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -28,7 +29,7 @@ def walk_window(p: Plucker, center: Sequence[Coordinate], radius: int, keep: Kee
     width = radius.bit_length() + 1  # a point is known by one integer, with this many bits for each height
     if keep is None:  # the window holds a ball of an apartment
         check_listable((radius + 1) ** p.rank - radius**p.rank, len(columns), exactly=False)
-    ids, ends = {0: 0}, []
+    ids, ends = {0: 0}, array("q")
     points = [(0, list(center), p.optimal_basis(center))]
     moves: dict[tuple[int, ...], list[tuple[int, int, int]]] = {}
     level, level_end = 0, 1
@@ -54,7 +55,7 @@ def walk_window(p: Plucker, center: Sequence[Coordinate], radius: int, keep: Kee
                         if inside:
                             points.append((key + rise, v, onward))
                     if j != _OUTSIDE:
-                        ends += (i, j)
+                        ends.extend((i, j))
             if i % 64 == 0 or len(moves[cell]) > 64 or i == len(points) - 1:
                 # In a whole linear space no sphere is smaller than the one before.
                 ahead = max(radius - level - 1, 0) * (len(points) - level_end) if keep is None else 0
@@ -63,4 +64,4 @@ def walk_window(p: Plucker, center: Sequence[Coordinate], radius: int, keep: Kee
                 report(i)
     coordinates = integer_array([[u[j] - u[columns[0]] for j in columns] for _, u, _ in points])
     order = np.lexsort(coordinates.T[::-1])
-    return coordinates[order], edges_in_order(np.argsort(order)[ends])
+    return coordinates[order], edges_in_order(np.argsort(order)[np.array(ends, dtype=np.int64)])

@@ -1,0 +1,112 @@
+"""Running many jobs in order, with results that survive a kill."""
+
+import hashlib
+import os
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import nullcontext, suppress
+from pathlib import Path
+from typing import Any
+
+from graphbuild.batch.jobs import run_job
+from graphbuild.batch.journal import opened_journal
+from graphbuild.batch.workers import LocalProcesses
+from graphbuild.core.errors import GraphbuildError, located
+from graphbuild.core.limits import DEFAULTS, limit, limits
+from graphbuild.core.progress import tracked
+from graphbuild.io.reports import Report
+from graphbuild.io.text import PathLike, decode, json_text, load_json, read_bytes, reading
+
+_AHEAD = 256  # jobs handed out beyond the first unfinished one
+
+
+def run_batch(
+    jobs: PathLike | Iterable[Mapping[str, Any]], executor: Executor | None = None, output: PathLike | None = None
+) -> list[Report]:
+    """One result for each job, in order. The jobs are dictionaries, or a file with one in JSON on each line.
+
+    They run in this process unless an executor is given. With an ``output`` file each result is appended at
+    once, and a later call with the same jobs and file does only what is left.
+
+    >>> census = [{"random": {"count": 3, "rank": 2, "seed": seed}, "count": True} for seed in range(3)]
+    >>> [result["vertex_count"] for result in run_batch(census)]
+    [8, 4, 2]
+    """
+    return list(batch_results(jobs, executor, output))
+
+
+def batch_results(jobs: Any, executor: Executor | None, output: PathLike | None) -> Generator[Report, None, None]:
+    folder = Path()
+    if isinstance(jobs, str | os.PathLike):
+        with reading(jobs) as text:
+            folder, jobs = Path(jobs).parent, [line for line in text.split("\n") if line.strip()]
+    jobs = list(jobs)
+    texts = (job.strip() if isinstance(job, str) else json_text(job) for job in jobs)
+    digests = [hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12] for text in texts]
+    with nullcontext() if output is None else opened_journal(output, digests) as journal:
+        done = journal.results if journal else []
+        yield from done
+        results = _in_order([(job, folder) for job in jobs[len(done) :]], executor)
+        for k, result in enumerate(tracked(results, "jobs", len(jobs) - len(done)), len(done)):
+            result = {"job": k + 1, "digest": digests[k]} | result
+            if journal:
+                journal.add(result)
+            yield result
+
+
+def _prepared(job: Any, folder: Path) -> Any:
+    """The job with the text of its file, which a worker on another machine could not open."""
+    job = load_json(job) if isinstance(job, str) else job
+    if isinstance(job, Mapping) and isinstance(job.get("file"), str) and "text" not in job:
+        with located(job["file"]):
+            text = decode(read_bytes(folder / job["file"]))
+        job = {key: value for key, value in job.items() if key != "file"} | {"text": text}
+    return job
+
+
+def _run(job: Any, in_force: dict[str, int]) -> Report:
+    with limits(**in_force):
+        return run_job(job)
+
+
+def _submitted(job: Any, folder: Path, executor: Executor | None) -> Future[Report]:
+    future: Future[Report] = Future()
+    try:
+        arguments = _prepared(job, folder), {name: limit(name) for name in DEFAULTS}
+        if executor is not None:
+            return executor.submit(_run, *arguments)
+        future.set_result(_run(*arguments))
+    except Exception as error:
+        future.set_exception(error)
+    return future
+
+
+def _in_order(jobs: Sequence[tuple[Any, Path]], executor: Executor | None) -> Iterator[Report]:
+    pending: deque[Future[Report]] = deque()
+    try:
+        for k, job in enumerate(jobs):
+            for ahead in jobs[k + len(pending) : k + (_AHEAD if executor else 1)]:
+                pending.append(_submitted(*ahead, executor))
+            error = (future := pending.popleft()).exception()
+            if isinstance(error, BrokenExecutor) and isinstance(executor, LocalProcesses):
+                # A worker died. Run this job alone, to learn whether it was the cause.
+                pending.clear()
+                executor.shutdown()
+                if error := (future := _submitted(*job, executor)).exception():
+                    executor.shutdown()
+            elif isinstance(error, BrokenExecutor | OSError):  # no fault of the job, so it gets no line
+                raise GraphbuildError(f"the workers stopped ({error}); run again to resume") from error
+            yield future.result() if error is None else _failure(job[0], error)
+    finally:
+        for future in () if isinstance(executor, LocalProcesses) else pending:
+            future.cancel()
+
+
+def _failure(job: Any, error: BaseException) -> Report:
+    with suppress(GraphbuildError):
+        job = load_json(job) if isinstance(job, str) else job
+    heading = {"id": job["id"]} if isinstance(job, Mapping) and "id" in job else {}
+    if isinstance(error, BrokenExecutor):
+        return heading | {"error": "the process that ran this job died, perhaps for lack of memory"}
+    return heading | {"error": str(error) if isinstance(error, GraphbuildError) else f"{type(error).__name__}: {error}"}

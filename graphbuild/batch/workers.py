@@ -1,0 +1,64 @@
+"""Where jobs run: on local processes, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager
+from typing import Any
+
+from graphbuild.core.errors import GraphbuildError, needs
+
+
+def _prepare_worker() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    import multiprocessing
+
+    def watch() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+class LocalProcesses(Executor):
+    """A pool of processes that can be started anew after one has died, and is stopped without waiting."""
+
+    def __init__(self, workers: int | None) -> None:
+        usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self._workers, self._pool = workers or usable, None
+
+    def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        import multiprocessing
+        from concurrent.futures import ProcessPoolExecutor
+
+        pool: Any = self._pool or ProcessPoolExecutor(
+            self._workers, multiprocessing.get_context("spawn"), _prepare_worker
+        )
+        self._pool = pool
+        return pool.submit(function, *args, **kwargs)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        pool: Any = self._pool
+        self._pool = None
+        if pool is not None:
+            for process in list(pool._processes.values()):  # only Python 3.14 has a public way to do this
+                process.kill()
+            pool.shutdown()
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[Executor]:
+    with needs("distributed", "cluster"):
+        from distributed import Client
+
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise GraphbuildError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        yield client.get_executor(pure=False)

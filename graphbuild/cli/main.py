@@ -1,0 +1,83 @@
+"""The command ``graphbuild``, and the one place where errors become messages."""
+
+import io
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from graphbuild.cli import building, query, tools, trees, tropical
+from graphbuild.core.errors import GraphbuildError, collected_warnings
+from graphbuild.core.progress import bars_wanted
+from graphbuild.version import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, message="graphbuild %(version)s")
+def command() -> None:
+    """Exact computation in the Bruhat-Tits building of SL_d, through tropical convexity.
+
+    A lattice is the span of the columns of a matrix. A FILE may be - for standard input.
+
+    \b
+    Examples:
+      graphbuild example three_lattices > three.json
+      graphbuild hull three.json -o hull.graphml
+      graphbuild query hull.graphml neighbors L1
+      graphbuild example birds | graphbuild nj -
+    """
+
+
+for each in (*building.COMMANDS, tropical.tconv, trees.nj, trees.tree, query.query, *tools.COMMANDS):
+    command.add_command(each)
+
+
+def _fail(message: str, status: int = 1) -> int:
+    print(f"graphbuild: {message}", file=sys.stderr)
+    return status
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit status."""
+    with collected_warnings() as notes:
+        try:
+            with command.make_context("graphbuild", arguments) as context:
+                command.invoke(context)
+            status = 0
+        except click.exceptions.Exit as stop:
+            status = stop.exit_code
+        except click.exceptions.NoArgsIsHelpError as error:
+            error.show()
+            return 2
+        except click.UsageError as error:
+            return _fail(
+                f"{error.format_message()} See: {error.ctx.command_path if error.ctx else 'graphbuild'} --help", 2
+            )
+        except GraphbuildError as error:
+            return _fail(str(error))
+        except MemoryError:
+            return _fail("out of memory; ask only for the count or the cells, or give a radius")
+    sys.stdout.flush()
+    for note in notes:
+        print(f"graphbuild: note: {note}", file=sys.stderr)
+    return status
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.set_int_max_str_digits(0)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))  # so that drafts of files are removed
+    bars_wanted.set(sys.stderr.isatty())
+    try:
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = _fail("interrupted", 130)
+    except OSError as error:
+        # Python would try to flush standard output once more on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141 if isinstance(error, BrokenPipeError) else _fail(f"cannot go on: {error.strerror or error}")
+    sys.exit(status)

@@ -1,0 +1,108 @@
+"""From the bytes of a file to its text: the one place that knows about encodings and line ends."""
+
+import codecs
+import json
+import math
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from graphbuild.core.errors import GraphbuildError, LimitError, located, quoted, warn
+from graphbuild.core.limits import MAX_DEPTH
+from graphbuild.core.numbers import integer, number_text
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_PACKED = {b"PK\x03\x04": "a spreadsheet or a zip archive; save it as CSV", b"\x1f\x8b": "compressed; unpack it"}
+
+
+def file_name(path: PathLike) -> str:
+    return "standard input" if path == "-" else os.fspath(path)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise GraphbuildError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from error
+
+
+@contextmanager
+def reading(path: PathLike, encoding: str | None = None) -> Iterator[str]:
+    """Yield the text of a file, or of standard input for "-", and name the file in any error."""
+    with located(file_name(path)):
+        yield decode(read_bytes(path), encoding)
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    for start, kind in _PACKED.items():
+        if data.startswith(start):
+            raise GraphbuildError(f"the file is {kind} first")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    if encoding is None and 0 in data[:200]:  # UTF-16 without a mark
+        encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise GraphbuildError(f"there is no text encoding named {quoted(encoding)}") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        try:
+            text = data.decode(encoding or "cp1252")
+        except UnicodeError:
+            what = f"is no text in {encoding}" if encoding else "is neither UTF-8 nor Windows-1252"
+            raise GraphbuildError(f"line {line} {what}; name the right one with --encoding") from None
+        warn(f"line {line} is not UTF-8, so the file was read as Windows-1252; if names look wrong, give --encoding")
+    if "\0" in text:
+        raise GraphbuildError("the file is not text")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if not text or text.isspace():
+        raise GraphbuildError("the file is empty")
+    return text
+
+
+def load_json(text: str, **number_readers: Any) -> Any:
+    """Like ``json.loads``, with our errors, and refusing a repeated key instead of losing a value."""
+
+    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(result := dict(pairs)) < len(pairs):
+            keys = [key for key, _ in pairs]
+            raise GraphbuildError(f"the key {quoted(next(k for k in keys if keys.count(k) > 1))} is repeated")
+        return result
+
+    number_readers.setdefault("parse_int", integer)
+    try:
+        return json.loads(text, object_pairs_hook=distinct, **number_readers)
+    except json.JSONDecodeError as error:
+        raise GraphbuildError(f"line {error.lineno}, column {error.colno}: this is not JSON ({error.msg})") from None
+    except RecursionError:
+        raise LimitError(f"brackets are nested past the limit of {MAX_DEPTH} levels") from None
+
+
+def json_text(value: Any) -> str:
+    """JSON with integers of any size. A fraction or an infinity, which JSON lacks, becomes a string."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(str(key))}: {json_text(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(json_text, value)) + "]"
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, int | float | Fraction) and not isinstance(value, bool):
+        is_plain = math.isfinite(value) if isinstance(value, float) else value.denominator == 1
+        return number_text(value) if is_plain else f'"{number_text(value)}"'
+    return json.dumps(value, default=str)

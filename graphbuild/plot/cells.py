@@ -1,0 +1,105 @@
+"""Scenes of cell decompositions, as in the paper's figure of a tropical polygon."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from graphbuild.complexes.flag_complex import FlagComplex
+from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import Array, to_float
+from graphbuild.plot.graphs import outward, vertex_hints
+from graphbuild.plot.scene import INK, INPUT, Dots, Label, Scene, dot_size
+from graphbuild.tropical.cells import CellDecomposition, radius_showing
+from graphbuild.tropical.points import INF, Point, point_text
+from graphbuild.tropical.polytrope import Polytrope
+
+
+class CellPicture:
+    """The cells up to dimension 2, cut off at a ball if they are unbounded or a window is asked for.
+
+    Up to TP^3 they are drawn in the coordinates x_i - x_1. Beyond, their skeleton gets a graph layout.
+    """
+
+    def __init__(self, cells: CellDecomposition, radius: int | None = None, center: Point | None = None) -> None:
+        check_limit("cells", 100 * sum(cells.f_vector()[:3]), "the picture weighs as {} cells")
+        self.scene = Scene(f"cells {cells.f_vector()}")
+        if not cells:
+            return
+        size, low = cells[0].size, [cell for k in range(3) for cell in cells.of_dimension(k)]
+        self._is_true = size <= 4
+        if radius is None and not (cells[0].is_bounded() and all(cell.is_bounded() for cell in low)):
+            center = center or cells[0].interior_point()
+            radius = radius_showing(cells, center)
+            radius += radius // 4
+        ball = None if radius is None else Polytrope.ball(center, radius)
+        parts = [(cell, cell if ball is None else cell & ball) for cell in low]
+        corners = [(cell, part.vertices()) for cell, part in parts if part.dimension() == cell.dimension()]
+        far = max((abs(c) for _, some in corners for x in some for c in x), default=0) > 2**40
+        self._origin = corners[0][1][0] if far else (0,) * size
+        self.scene.dimension = 3 if size == 4 else 2
+        self.scene.axes = tuple(f"x{i + 2} − x1" for i in range(size - 1)) if self._is_true and not far else ()
+        self._places = {} if self._is_true else _skeleton_layout([x for cell, x in corners if cell.dimension() < 2])
+        vertices = [some[0] for cell, some in corners if cell.dimension() == 0]
+        known = set(vertices)
+        for cell, some in corners:
+            if cell.dimension() == 1:
+                ends = sorted(some, key=lambda x: x not in known)
+                is_ray = not cell.is_bounded() and ends[1] not in known
+                (self.scene.arrows if is_ray else self.scene.solid).append(self.place(ends))
+            elif cell.dimension() == 2 and (self._is_true or cell.is_bounded()) and self._has(some):
+                self.scene.polygons.append(self.place(_around(some)))
+        self._vertices = Dots(
+            self.place(vertices), INK, min(dot_size(len(vertices)), 6), hints=lambda: list(map(point_text, vertices))
+        )
+        self.scene.dots.append(self._vertices)
+
+    def _has(self, points: Sequence[Point]) -> bool:
+        return self._is_true or all(x in self._places for x in points)
+
+    def place(self, points: Sequence[Point]) -> Array:
+        if not self._is_true:
+            return np.array([self._places[x] for x in points]).reshape(-1, 2)
+        result = np.zeros((len(points), self.scene.dimension))
+        for row, x in zip(result, points, strict=True):
+            row[: len(x) - 1] = [to_float(c - x[0] - o) for c, o in zip(x[1:], self._origin[1:], strict=True)]
+        return result
+
+    def add_triangulation(self, X: FlagComplex) -> None:
+        chart = X._vertices.chart()
+        assert chart is not None
+        points = self.place(chart.tolist())
+        self.scene.dashed = list(points[X._edges])
+        self.scene.title = f"f-vector {X.f_vector()}, {self.scene.title}"
+        self._vertices.size, self._vertices.hints = dot_size(len(X)) * 0.8, None
+        self.scene.dots.insert(
+            0, Dots(points, "white", self._vertices.size, hints=partial(vertex_hints, X, np.arange(len(X))))
+        )
+
+    def add_inputs(self, marks: Sequence[tuple[str, Point]], ball: Polytrope | None) -> None:
+        labels: dict[Point, list[str]] = {}
+        for label, x in marks:
+            if INF not in map(abs, x) and (ball is None or x in ball) and self._has([x := tuple(c - x[0] for c in x)]):
+                labels.setdefault(x, []).append(label)
+        if labels:
+            points = self.place(list(labels))
+            self.scene.dots.append(Dots(points, INPUT, 8 if len(labels) < 30 else 4))
+            away = outward(points, self._vertices.points.mean(axis=0) if len(self._vertices.points) else points[0])
+            texts = [", ".join(names) for names in labels.values()]
+            self.scene.labels += list(map(Label, points, texts, away)) if len(labels) <= 60 else []
+
+
+def _around(corners: list[Point]) -> list[Point]:
+    """The corners of a polygon in their order round it."""
+    points = np.array([[to_float(c - o) for c, o in zip(x, corners[0], strict=True)] for x in corners])
+    points -= points.mean(axis=0)
+    flat = points @ np.linalg.svd(points)[2][:2].T
+    order = np.argsort(np.arctan2(flat[:, 1], flat[:, 0])).tolist()
+    order = order[order.index(0) :] + order[: order.index(0)]
+    return [corners[k] for k in (order if order[1] < order[-1] else [0, *order[:0:-1]])]
+
+
+def _skeleton_layout(pieces: list[list[Point]]) -> dict[Point, Array]:
+    ids = {x: i for i, x in enumerate(dict.fromkeys(x for piece in pieces for x in piece))}
+    graph = FlagComplex([[ids[x] for x in piece] for piece in pieces if len(piece) == 2], len(ids))
+    return dict(zip(ids, graph.positions(), strict=True))
