@@ -1,0 +1,104 @@
+import math
+import random
+from collections import Counter
+
+import igraph
+import networkx as nx
+import numpy as np
+import pytest
+
+import graphbuild as gb
+from tests.reference import cliques_of
+
+
+def test_cliques_against_networkx(both_ways):
+    rng = random.Random(1)
+    for seed in range(60):
+        X = gb.FlagComplex(nx.gnp_random_graph(rng.randint(1, 14), rng.random(), seed))
+        every, maximal = cliques_of(X)
+        assert X.f_vector() == tuple(count for _, count in sorted(Counter(map(len, every)).items()))
+        assert sorted(X.facets()) == maximal
+        assert sorted(s for k in range(X.dimension() + 2) for s in X.simplices(k)) == every
+        assert sorted(X.facets(0)) == [facet for facet in maximal if 0 in facet]
+        free = [s for s in every if sum(set(s) < set(t) for t in every if len(t) == len(s) + 1) == 1]
+        assert sorted(X.boundary()) == free
+
+
+def test_a_large_clique_is_counted_without_listing():
+    X = gb.FlagComplex(nx.complete_graph(80))
+    assert X.f_vector() == tuple(math.comb(80, k) for k in range(1, 81))
+    assert X.facets() == [tuple(range(80))]
+    with pytest.raises(gb.LimitError, match="--max-simplices"):
+        X.simplices(40)
+
+
+def test_a_search_with_too_many_branches_is_refused():
+    with gb.limits(simplices=1000), pytest.raises(gb.LimitError):
+        gb.FlagComplex(nx.complete_multipartite_graph(*[3] * 30)).f_vector()
+
+
+def test_queries_against_networkx():
+    graph = nx.gnp_random_graph(40, 0.07, seed=3)
+    X = gb.FlagComplex(graph)
+    assert X.components() == sorted(map(sorted, nx.connected_components(graph)))
+    for v in graph:
+        lengths = nx.single_source_shortest_path_length(graph, v)
+        assert X.neighbors(v) == sorted(graph[v])
+        assert [X.distance(v, w) for w in graph] == [lengths.get(w, math.inf) for w in graph]
+        assert [X.adjacent(v, w) for w in graph] == [graph.has_edge(v, w) for w in graph]
+        assert nx.is_path(graph, path := X.shortest_path(v, far := max(lengths, key=lengths.get)))
+        assert len(path) == lengths[far] + 1
+        for part, nodes in (
+            (X.ball(v, 2), nx.ego_graph(graph, v, 2)),
+            (X.link(v), graph[v]),
+            (X.star(v), [v, *graph[v]]),
+        ):
+            found = part.to_networkx()
+            assert (set(found), set(map(frozenset, found.edges))) == (
+                set(nodes),
+                set(map(frozenset, graph.subgraph(nodes).edges)),
+            )
+
+
+def test_the_empty_complex():
+    X = gb.FlagComplex([])
+    assert (X.f_vector(), X.dimension(), X.euler_characteristic(), list(X.facets()), X.components()) == (
+        (),
+        -1,
+        0,
+        [],
+        [],
+    )
+
+
+def test_isomorphism_sees_more_than_the_f_vector():
+    cycle, two = gb.FlagComplex(nx.cycle_graph(8)), gb.FlagComplex(nx.disjoint_union(*[nx.cycle_graph(4)] * 2))
+    assert cycle.f_vector() == two.f_vector()
+    assert cycle.is_isomorphic(gb.FlagComplex(igraph.Graph.Ring(8)))
+    assert not cycle.is_isomorphic(two)
+
+
+def test_named_nodes_and_other_forms():
+    X = gb.FlagComplex(nx.Graph([("a", "b"), ("b", "c")]))
+    assert X.neighbors("b") == ["a", "c"]
+    assert X.to_sparse().toarray().tolist() == X.to_igraph().get_adjacency().data == [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
+    with pytest.raises(ValueError, match="read-only"):
+        X.edges()[0, 0] = 2
+
+
+def test_bad_graphs_and_vertices():
+    with pytest.raises(gb.GraphbuildError, match="directed"):
+        gb.FlagComplex(nx.DiGraph([(0, 1)]))
+    with pytest.raises(gb.GraphbuildError, match="none of the 2 vertices"):
+        gb.FlagComplex([(0, 1)]).neighbors(-1)
+    with pytest.raises(gb.GraphbuildError, match="no path"):
+        gb.FlagComplex([], vertex_count=2).shortest_path(0, 1)
+
+
+@pytest.mark.parametrize(
+    "graph", [nx.balanced_tree(3, 3), nx.grid_2d_graph(25, 25), nx.petersen_graph(), nx.empty_graph(5)]
+)
+def test_layouts_part_the_vertices_and_repeat(graph):
+    points = gb.FlagComplex(graph).positions()
+    assert len(np.unique(points, axis=0)) == len(graph)
+    assert (points == gb.FlagComplex(graph).positions()).all()

@@ -1,0 +1,55 @@
+import io
+import json
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from graphbuild.cli.main import run
+from graphbuild.core.kernels import Kernel
+
+# The same examples on every run. scripts/fuzz.sh chooses the long profile.
+settings.register_profile(
+    "short", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("long", settings.get_profile("short"), derandomize=False, max_examples=20_000)
+settings.load_profile("short")
+
+
+@pytest.fixture(params=["interpreted", "compiled"])
+def both_ways(request, monkeypatch):
+    """Run a test once with every kernel interpreted and once with every kernel compiled."""
+    monkeypatch.setattr(Kernel, "patience", float("inf") if request.param == "interpreted" else -1)
+
+
+class Terminal:
+    """Runs command lines in this process, inside a scratch folder."""
+
+    def __init__(self, capsys, monkeypatch, folder):
+        self._capsys, self._monkeypatch, self.folder = capsys, monkeypatch, folder
+        monkeypatch.chdir(folder)
+
+    def __call__(self, *arguments, stdin=""):
+        self._monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        self.status = run(list(map(str, arguments)))
+        self.out, self.err = self._capsys.readouterr()
+        return self
+
+    def lines(self, *arguments, stdin=""):
+        assert self(*arguments, stdin=stdin).status == 0, self.err
+        return self.out.splitlines()
+
+    def json(self, *arguments, stdin=""):
+        (line,) = self.lines(*arguments, "--json", stdin=stdin)
+        return json.loads(line)
+
+    def refusal(self, *arguments, stdin=""):
+        assert self(*arguments, stdin=stdin).status != 0
+        assert self.out == ""
+        (message,) = self.err.splitlines()
+        return message
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    return Terminal(capsys, monkeypatch, tmp_path)

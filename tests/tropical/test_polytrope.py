@@ -1,0 +1,59 @@
+import random
+from fractions import Fraction
+
+import pytest
+
+import graphbuild as gb
+from tests.reference import INF, box
+
+
+def satisfies(x, bounds):
+    return all(x[i] - x[j] <= c for i, row in enumerate(bounds) for j, c in enumerate(row))
+
+
+def random_bounds(rng, size):
+    return [[rng.choice([-1, 0, 1, 2, 2, 3, 3]) * (i != j) for j in range(size)] for i in range(size)]
+
+
+def test_against_a_search_of_the_box():
+    rng, empty = random.Random(1), 0
+    for _ in range(150):
+        bounds, other = (random_bounds(rng, size) for size in [rng.randint(1, 4)] * 2)
+        Q, size = gb.Polytrope(bounds), len(bounds)
+        points = [x for x in box(size, 3) if satisfies(x, bounds)]
+        assert list(map(tuple, Q.lattice_points().tolist())) == points == [x for x in box(size, 3) if x in Q]
+        assert Q.count_lattice_points() == len(points)
+        assert (Q & gb.Polytrope(other)).count_lattice_points() == sum(satisfies(x, other) for x in points)
+        assert Q == gb.Polytrope.from_inequalities(size, Q.inequalities())
+        if not points:
+            cycle, empty = Q.negative_cycle(), empty + 1
+            assert Q.is_empty() and Q.dimension() == -1 and sum(c for _, _, c in cycle) < 0
+            assert [j for _, j, _ in cycle] == [i for i, _, _ in cycle[1:] + cycle[:1]]
+            assert all(bounds[i][j] == c for i, j, c in cycle)
+            continue
+        assert Q.bounds() == tuple(tuple(max(x[i] - x[j] for x in points) for j in range(size)) for i in range(size))
+        assert gb.Polytrope.around(points) == Q
+        assert Q.dimension() == Q.complex().dimension()
+        assert sum((-1) ** face.dimension() for face in Q.faces()) == 1
+        for convention in ("min", "max"):
+            assert sorted(Q.polytope(convention).complex().vertices()) == points
+            assert Q.polytope(convention).is_polytrope()
+    assert 10 < empty < 100
+
+
+def test_counting_long_intervals_against_the_sweep():
+    rng = random.Random(2)
+    for size in (3, 4, 4, 5):
+        Q = gb.Polytrope([[rng.randint(20, 300 // (size - 1)) * (i != j) for j in range(size)] for i in range(size)])
+        assert Q.count_lattice_points() == Q.polytope().count_lattice_points()
+
+
+def test_unbounded_and_fractional():
+    strip = gb.Polytrope.from_inequalities(3, [(0, 1, "1/2"), (1, 0, 1.5)])
+    assert (strip.is_bounded(), strip.vertices(), strip.rays(), strip.lineality()) == (False, [], [], [(0, 0, 1)])
+    assert strip.complex(radius=1).f_vector() == (5, 7, 3)
+    point = gb.Polytrope([[0, Fraction(1, 2)], [Fraction(-1, 2), 0]])
+    assert (point.dimension(), point.count_lattice_points(), point.complex().f_vector()) == (0, 0, ())
+    assert gb.Polytrope([[-1, INF], [INF, 0]]).negative_cycle() == [(0, 0, -1)]
+    with pytest.raises(gb.GraphbuildError, match="unbounded"):
+        strip.count_lattice_points()
