@@ -18,7 +18,7 @@ from graphbuild.tropical.cells import CellDecomposition, count_in_cells, radius_
 from graphbuild.tropical.lattice_polytope import check_listable
 from graphbuild.tropical.matroid import Matroid
 from graphbuild.tropical.matroid_cells import MatroidCells, with_loops
-from graphbuild.tropical.points import INF, Point
+from graphbuild.tropical.points import INF, Point, delta
 from graphbuild.tropical.polytrope import Polytrope
 from graphbuild.tropical.window import walk_window
 
@@ -141,8 +141,8 @@ class _OfMembranes(Intersection):
         u = self.ambient._near(lattice)
         if self._is_inside(self.ambient.valuated_matroid.initial_matroid(with_loops(self.ambient._p, u))):
             return u
-        # The intersection is tropically convex, so it holds the least of the nearest points in its cells.
-        return tuple(map(min, zip(*(P.nearest_point(u) for P in self._polytopes), strict=True)))
+        # A wide membrane is not min-convex, so only each cell, not the whole, has a nearest point map.
+        return min((P.nearest_point(u) for P in self._polytopes), key=lambda w: (delta(u, w), w))
 
     def _count(self, radius: int | None, center: Point | None) -> int:
         return count_in_cells(self._cells, None if radius is None else Polytrope.ball(center, radius))

@@ -24,7 +24,7 @@ _OUTSIDE = -1
 
 
 def walk_window(p: Plucker, center: Sequence[Coordinate], radius: int, keep: Keep | None = None) -> tuple[Array, Array]:
-    """The points, on the elements that are not loops, and the edges. ``keep`` may pick a convex subcomplex."""
+    """The points, on the elements that are not loops, and the edges. ``keep`` may pick a max-convex part."""
     columns = list(members(p.support))
     width = radius.bit_length() + 1  # a point is known by one integer, with this many bits for each height
     if keep is None:  # the window holds a ball of an apartment

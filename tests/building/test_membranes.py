@@ -78,7 +78,7 @@ def test_intersections_against_the_ball_of_the_building(field):
     for _ in range(25):
         d = rng.choice([2, 3])
         matrices = [near_the_identity(rng, field, d, d + rng.choice([0, 0, 1])) for _ in range(rng.randint(1, 3))]
-        matrices[-1] = rng.choice([matrices[-1], matrices[-1], random_matrix(rng, field, d)])
+        matrices[-1] = rng.choice([matrices[-1], random_matrix(rng, field, d, spread=3)])
         both = gb.intersect(matrices)
         kinds.add((both.is_empty(), both.is_bounded()))
         if both.is_empty():
@@ -97,6 +97,13 @@ def test_intersections_against_the_ball_of_the_building(field):
         assert both.is_bounded() == (both.count_vertices(30) == both.count_vertices(31))
         assert not both.is_bounded() or len(both.complex()) == both.count_vertices(30)
     assert len(kinds) == 3
+
+
+def test_an_intersection_of_wide_membranes_need_not_be_min_convex():
+    wide, square = "[1 z 0 0; z 1 z z; 0 z^2 1 z^2]", "[1 z z^2; z 1 z; 0 z 1]"
+    both, stranger = gb.intersect([wide, square], "GF(2)((z))"), "[z^2 0 z; 0 z 1; 0 0 z]"
+    assert stranger in both.ambient and stranger not in both
+    assert all(v in M for v in both.complex(3) for M in both.membranes)
 
 
 def test_alessandrini_against_algorithm_4():

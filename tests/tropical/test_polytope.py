@@ -150,20 +150,20 @@ def test_segments_bend_at_the_vertices_of_their_cells(convention, sign):
         assert sum(map(gb.tropical_distance, path, path[1:])) == gb.tropical_distance(x, y)
 
 
-@pytest.mark.parametrize("far", [2**31, 2**58, 2**63 - 2, 2**63, 10**400])
+@pytest.mark.parametrize("far", [2**31, 2**58, 2**63 - 2, 2**63, 10**400], ids=lambda far: f"{far.bit_length()} bits")
 def test_entries_of_any_size(far):
     V = [[0, 1, 0], [0, 4, 1], [0, 3, 3], [0, 0, 2]]
     X = gb.TropicalPolytope([[a, b + far, c - far] for a, b, c in V]).complex()
     assert X.vertices() == [(0, b + far, c - far) for _, b, c in gb.TropicalPolytope(V).complex().vertices()]
     assert X.f_vector() == (14, 27, 14)
     stretched = gb.TropicalPolytope([[c * far for c in v] for v in V])
+    with pytest.raises(gb.LimitError, match=r"at least.*--max-vertices"):
+        stretched.lattice_points()
     assert stretched.cells().f_vector() == (10, 12, 3)
     # Ehrhart: a dilated edge has far - 1 inner points, and a triangle (far - 1)(far - 2)/2.
     assert stretched.count_lattice_points() == 14 + 27 * (far - 1) + 14 * math.comb(far - 1, 2)
     assert len(list(islice(stretched.iter_lattice_points(), 1000))) == 1000
     assert gb.TropicalPolytope([[0, far, 2], ["inf", 0, far], ["inf", "inf", 0]]).dimension() == 2
-    with pytest.raises(gb.LimitError, match=r"at least.*--max-vertices"):
-        stretched.lattice_points()
 
 
 @pytest.mark.parametrize("size", [4, 5])

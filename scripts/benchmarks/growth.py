@@ -1,0 +1,63 @@
+"""Each command at ten times a usual size. The ratio is the growth of its time over the growth of what it reads or
+gives, so a ratio up to 1 means that it grows no faster than those."""
+
+import json
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import graphbuild as gb
+from benchmarks.hulls import triangle
+from benchmarks.measure import COMMAND, Row, output, shown, timed
+from benchmarks.membranes import apartments, monomials
+from benchmarks.trees import noisy_distances, write_phylip
+
+
+def _matrices(matrices: Any) -> str:
+    matrices = [getattr(M, "basis", M) for M in matrices]
+    return json.dumps({"field": matrices[0].field.name, "matrices": [M.tolist() for M in matrices]})
+
+
+def _random(s: int, d: int) -> str:
+    return _matrices(gb.random_lattices(s, d, "Q_3", seed=1))
+
+
+def _ladder(n: int) -> str:
+    return "(" * n + "t0:1" + "".join(f",t{i + 1}:1):1" for i in range(n)) + ";"
+
+
+def _simplices(report: Any, _: int) -> int:
+    return sum(report["f_vector"])
+
+
+# What grows, its usual value, the command line, the input, and the size of the work by (report, value).
+CASES: list[tuple[str, int, str, Callable[[int], Any], Callable[[Any, int], int]]] = [
+    ("exponents", 140, "hull", lambda n: _matrices(triangle(n)), _simplices),
+    ("s, for d=3", 5, "hull", lambda s: _random(s, 3), _simplices),
+    ("s, for d=2", 100, "hull", lambda s: _random(s, 2), lambda _, s: s * s),
+    ("d, for s=2", 4, "hull", lambda d: _random(2, d), lambda _, d: d * d),
+    ("points of TP^3", 28, "tconv --cells", lambda n: str(gb.random_points(n, 4, seed=1, spread=999)), lambda r, _: sum(r["cell_f_vector"])),
+    ("columns, for d=3", 8, "membrane --cells", lambda n: _matrices([monomials(3, n, 99)]), lambda r, _: sum(r["cell_f_vector"])),
+    ("apartments, for d=4", 100, "intersect", lambda s: _matrices(apartments(4, s)), lambda _, s: s),
+    ("membranes, for d=3", 3, "intersect", lambda s: _matrices(A.beside(monomials(3, 3, 3, k).select([0])) for k, A in enumerate(apartments(3, s))), lambda _, s: s),
+    ("lattices", 20, "compare", lambda s: _random(s, 3), lambda _, s: s * s),
+    ("taxa", 500, "nj", noisy_distances, lambda _, n: n * n),
+    ("leaves", 10_000, "tree root --midpoint", _ladder, lambda _, n: n),
+]  # fmt: skip
+
+
+def rows() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "input")
+        for what, usual, command, make, size in CASES:
+            times, sizes = [], []
+            for value in (usual, 10 * usual):
+                given = make(value)
+                path.write_text(given) if isinstance(given, str) else write_phylip(path, given)
+                seconds, text = timed(lambda words=command: output(*COMMAND, *words.split(), path, "--json"), 2)
+                times.append(seconds)
+                sizes.append(size(json.loads(text), value))
+            against = f"{usual:,}: {shown(times[0])}, for 1/{sizes[1] / sizes[0]:.0f} of the size"
+            ratio = times[1] / times[0] / (sizes[1] / sizes[0])
+            yield Row(f"`{command}`, {10 * usual:,} {what}", shown(times[1]), against, ratio)

@@ -1,0 +1,82 @@
+"""Membranes, intersections, balls, and Algorithm 2."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import graphbuild as gb
+from benchmarks import polymake
+from benchmarks.measure import Row, agree, faster, timed, within
+
+
+def monomials(d: int, n: int, spread: int, seed: int = 1) -> gb.Matrix:
+    """Entries c z^k with c from 1 to 9 and k up to the spread."""
+    rows = gb.random_points(d, n, seed=seed, spread=9 * spread + 8)
+    return gb.Matrix([[f"{x % 9 + 1}*z^{x // 9}" for x in row] for row in rows])
+
+
+def apartments(d: int, s: int) -> list[gb.Matrix]:
+    """Apartments through the standard lattice."""
+    grids = (gb.random_points(d, d, seed=seed, spread=35) for seed in range(s))
+    return [
+        gb.Matrix(
+            [[1 if i == j else f"{x % 9 + 1}*z^{x // 9 + 1}" for j, x in enumerate(row)] for i, row in enumerate(grid)]
+        )
+        for grid in grids
+    ]
+
+
+def _intersection(matrices: list[gb.Matrix], method: Any = None) -> tuple[bool, int]:
+    both = gb.intersect(matrices, method=method)
+    return both.is_bounded(), both.dimension()
+
+
+def _searched_ball(radius: int) -> tuple[int, int]:
+    """Vertices and edges by a breadth-first search. The last sphere is expanded too, for the edges inside it."""
+    seen, ends = {gb.LatticeClass(gb.Lattice.standard(4, "Q_2"))}, 0
+    sphere = set(seen)
+    for step in range(radius + 1):
+        around = [w for v in sphere for w in gb.neighbors(v)]
+        sphere = set(around) - seen if step < radius else set()
+        seen |= sphere
+        ends += sum(w in seen for w in around)
+    return len(seen), ends // 2
+
+
+def rows() -> Iterator[Row]:
+    many, few = (timed(partial(_intersection, apartments(10, s)), 2)[0] / (s - 1) for s in (100, 10))
+    yield within("100 apartments for d=10, per apartment", many, "10 apartments", few, 1.5)
+    (ours, mine), (theirs, other) = (timed(partial(_intersection, apartments(4, 3), m), 5) for m in (None, "cells"))
+    agree("intersection", mine, other)
+    yield faster("3 apartments for d=4", ours, "Algorithm 4", theirs, 50)
+
+    M = monomials(3, 8, 5)
+    (small, X), (large, Y) = (timed(lambda r=r: gb.Membrane(M).complex(r)) for r in (19, 60))
+    yield within(
+        f"Window of {len(Y):,} vertices, per vertex", large / len(Y), f"{len(X):,} vertices", small / len(X), 1.5
+    )
+    M = monomials(5, 40, 9)
+    ours, X = timed(lambda: gb.Membrane(M).complex(2), 1)
+    minors, p = [tuple(range(k % 8, 40, 8)) for k in range(1000)], gb.matrix_matroid(M)
+    theirs = timed(lambda: list(map(p.value, minors)), 1)[0] * 658.008
+    yield faster(f"d=5, n=40, radius 2: {len(X):,} vertices", ours, "all 658,008 minors, from 1,000", theirs, 1)
+
+    tables = [(n, gb.matrix_matroid(monomials(d, n, 5000)).values()) for d, n in ((2, 5), (3, 20), (4, 14))]
+    peer = polymake.run([polymake.space_job(*table) for table in tables])
+    for k, (n, values) in list(enumerate(tables))[1:]:
+        p = gb.ValuatedMatroid(values, n)
+        ours, f = timed(lambda p=p: (p._p._cache.clear(), gb.TropicalLinearSpace(p).cells().f_vector())[1])
+        if peer:
+            agree("linear space", (f[0], f[-1]), peer[k][1])
+        yield faster(f"Cells {f} of a {p.rank}×{n} membrane", ours, "polymake", peer[k][0] if peer else None, 20)
+
+    ours, f = timed(lambda: gb.Ball("Q_2", 4, 3).complex().f_vector())
+    theirs, counts = timed(lambda: _searched_ball(2), 1)
+    agree("ball", gb.Ball("Q_2", 4, 2).complex().f_vector()[:2], counts)
+    yield faster(f"Ball {f}, per vertex", ours / f[0], "search by neighbours, radius 2", theirs / counts[0], 20)
+
+    lattices = gb.random_lattices(3, 3, "Q_3", seed=1, spread=40)
+    ours, X = timed(lambda: gb.min_hull(lattices).complex(), 5)
+    theirs, Y = timed(lambda: gb.min_hull(lattices, method="fibers").complex(), 1)
+    agree("fibers", set(X), set(Y))
+    yield faster(f"Hull with {len(X):,} vertices", ours, "Algorithm 2", theirs, 50)

@@ -1,0 +1,46 @@
+"""polymake as a peer. Each job is timed inside one process, after a first job has loaded and compiled everything."""
+
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+_PRELUDE = """use application "tropical"; use Time::HiRes qw(time); $| = 1;
+sub report { my ($start, @f) = @_; print "RESULT ", time() - $start, " @f\\n"; }
+sub cells {
+    my $m = new Matrix<TropicalNumber<Min>>($_[0]); my $start = time();
+    my $d = (new Polytope<Min>(POINTS => $m))->POLYTOPE_COVECTOR_DECOMPOSITION; my $stop = time();
+    my @f = map { $d->nodes_of_rank($_)->size } 1 .. $d->rank - 1;
+    report(time() - ($stop - $start), @f);
+}
+sub space {
+    my ($n, $bases, $values) = @_;
+    my $p = new matroid::ValuatedMatroid<Min>(N_ELEMENTS => $n, BASES => $bases, VALUATION_ON_BASES => $values);
+    my $start = time(); my $L = linear_space($p); my $count = $L->MAXIMAL_POLYTOPES->rows;
+    report($start, $L->VERTICES->rows - $L->FAR_VERTICES->size, $count);
+}
+"""
+
+
+def cells_job(points: Sequence[Sequence[int]]) -> str:
+    return f"cells({[list(x) for x in points]});"
+
+
+def space_job(size: int, values: dict[tuple[int, ...], Any]) -> str:
+    return f"space({size}, {[list(B) for B in values]}, {list(values.values())});"
+
+
+def run(jobs: Sequence[str], seconds: int = 1800) -> list[tuple[float, tuple[int, ...]]] | None:
+    """The time and the counts of each job, or None without polymake. It ignores SIGTERM, so the limit kills it."""
+    if not shutil.which("polymake"):
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder, "jobs.pl")
+        script.write_text(_PRELUDE + "\n".join(jobs))
+        done = subprocess.run(["polymake", "--script", script], capture_output=True, text=True, timeout=seconds)
+    lines = [line.split()[1:] for line in done.stdout.splitlines() if line.startswith("RESULT ")]
+    if len(lines) != len(jobs):
+        raise SystemExit(f"polymake failed: {done.stderr[-1000:]}")
+    return [(float(time), tuple(map(int, counts))) for time, *counts in lines]
