@@ -98,7 +98,8 @@ class Membrane(Region):
         basis = self._p.basis
         for point in points.tolist():
             u = with_loops(self._p, point)
-            basis = self._p.optimal_basis(u, start=basis)
+            # The first basis of M_u, so that a vertex gets the same one whatever was asked before.
+            basis = Matroid(self._p, u, 1, self._p.optimal_basis(u, start=basis))._first
             if basis not in self._known_frames:
                 self._known_frames[basis] = Frame(Lattice(self.matrix.select(members(basis))))
             yield self._known_frames[basis], [-u[b] for b in members(basis)]

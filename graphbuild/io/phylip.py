@@ -46,7 +46,7 @@ def phylip_distances(n: int, lines: Sequence[Line], exactly: bool) -> DistanceMa
         raise GraphbuildError(f"the header claims {n} taxa, but {len(lines)} lines follow")
     if n * (n - 1) > 2 * sum(len(line) for _, line in lines):
         raise GraphbuildError(f"the header claims {n} taxa, but the file is too short for their distances")
-    errors: list[tuple[int, GraphbuildError]] = []
+    errors: list[tuple[tuple[int, ...], str]] = []
     for naming in (_relaxed, _strict, _spaced):
         for layout in LAYOUTS:
             try:
@@ -54,8 +54,11 @@ def phylip_distances(n: int, lines: Sequence[Line], exactly: bool) -> DistanceMa
             except LimitError:
                 raise
             except GraphbuildError as error:
-                errors.append((getattr(error, "rows_read", n + 1), error.with_traceback(None)))
-    raise GraphbuildError(str(max(errors, key=lambda pair: pair[0])[1]))
+                # Report on the layout that fits best: wholly, or on most lines, or the farthest.
+                rows_read, firsts = getattr(error, "rows_read", n + 1), enumerate(lines[: min(n, 20)])
+                fits = sum(len(naming(line)[1].split()) == len(columns_of(layout, i, n)) for i, (_, line) in firsts)
+                errors.append(((rows_read >= n, *((fits, 0) if 2 * fits > min(n, 20) else (0, rows_read))), str(error)))
+    raise GraphbuildError(max(errors, key=lambda pair: pair[0])[1])
 
 
 def _read_layout(

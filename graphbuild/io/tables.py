@@ -31,7 +31,7 @@ class _Sheet:
         self.lines = [(number, line) for number, line in joined if line.strip(',;\t "')]
         sample = [re.sub(r'"[^"]*"', "", line[:2000]).strip(" ") for _, line in self.lines[-20:]]
         self._delimiter = next((d for d in "\t;," if 2 * sum(d in line for line in sample) > len(sample) - 1), " ")
-        if self._delimiter == "," and all(re.fullmatch(r"\S+(?:\s+[0-9]+(?:,[0-9]+)?)+", line) for line in sample[1:]):
+        if self._delimiter == "," and all(re.fullmatch(r"\S+(?:\s+[0-9]+(?:,[0-9]+)?)+", line) for line in sample[-2:]):
             self._delimiter = " "  # the commas are decimal marks
         self._margin = 0
         while self.lines and all(line.startswith(self._delimiter * (self._margin + 1)) for _, line in self.lines):
@@ -79,9 +79,13 @@ def table_distances(lines: Sequence[Line], exactly: bool) -> DistanceMatrix:
         return _pairs(sheet, start, numbers)
     # By symmetry, the first row of a matrix without names looks like a header of its first column.
     is_bare = _is_zero(firsts[start]) and all(map(is_number, firsts[start:]))
-    for k in reversed(range(min(start + (not is_bare), count - 1))):
+    for k in range(min(start + (not is_bare), count - 1)):
         names, below = list(map(_name, top[k])), firsts[k + 1 :]
-        if len(names) > 1 and all(below) and (not names[0] or 2 * len(set(names) & set(below)) > len(below)):
+        if (
+            len(names) >= max(len(below) - 1, 2)
+            and all(below)
+            and (not names[0] or 2 * sum(name in set(names) for name in below[:20]) > len(below[:20]))
+        ):
             widest = max(len(sheet.cells(k + 1)), len(sheet.cells(count - 1)))
             has_corner = not names[0] or (names[0] not in below and widest <= len(names))
             return _headed(sheet, k + 1, names[has_corner:], below, numbers)
@@ -143,9 +147,8 @@ def _headed(sheet: _Sheet, start: int, header: list[str], rows: list[str], numbe
     place, table = {label: i for i, label in enumerate(labels)}, Table(len(labels))
     columns = np.array([place[name] for name in header])
     # The rows of an upper triangle may be pushed to the left.
-    is_pushed = len(rows) > 1 and all(
-        len(sheet.cells(start + k)) == len(sheet.cells(start)) - k for k in (1, len(rows) - 1)
-    )
+    in_order = len(rows) > 1 and [place[name] for name in rows] == list(range(len(rows)))
+    is_pushed = in_order and all(len(sheet.cells(start + k)) == len(sheet.cells(start)) - k for k in (1, len(rows) - 1))
     for k, name in enumerate(tracked(rows, "rows", len(rows))):
         with located(f"{sheet.place(start + k)} ({quoted(name)})"):
             row = numbers.row(sheet.cells(start + k)[1:])

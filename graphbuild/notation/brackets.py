@@ -15,6 +15,22 @@ _FILLER = re.compile(rf"[\s,;)]+|dtype\s*=[^)]*|//\s*MatrixForm|{_PROMPT}|{_CALL
 _START = re.compile(rf"^[ \t]*(?:(?:{_PROMPT})\s*)?(?:{_NAME}\s*)?(?:{_CALL}\s*)?[\[{{]", re.MULTILINE)
 
 
+def tuples_as_lists(text: str) -> str:
+    """Round brackets that hold a comma and follow no name are a tuple of Python or a vector of Sage."""
+    characters, opened = list(text), list[list[int]]()
+    for match in re.finditer(r"(\w[ \t]*)?\(|[][{}),]", text):
+        place = match.end() - 1
+        if text[place] in "([{":
+            opened.append([-1 if match[1] or text[place] != "(" else place, 0])
+        elif opened and text[place] == ",":
+            opened[-1][1] += 1
+        elif opened:
+            start, commas = opened.pop()
+            if start >= 0 and commas and text[place] == ")":
+                characters[start], characters[place] = "[", "]"
+    return "".join(characters)
+
+
 def has_brackets(text: str) -> bool:
     return _START.search(text) is not None
 

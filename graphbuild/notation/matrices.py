@@ -3,7 +3,7 @@
 import re
 
 from graphbuild.core.errors import GraphbuildError, located
-from graphbuild.notation.brackets import bracketed_matrices, has_brackets
+from graphbuild.notation.brackets import bracketed_matrices, has_brackets, tuples_as_lists
 from graphbuild.notation.latex import has_latex, latex_matrices
 from graphbuild.notation.rows import NamedRows, split_row, unquoted
 
@@ -21,7 +21,7 @@ def split_matrices(text: str) -> list[NamedRows]:
         return latex_matrices("\n".join(line for line in lines if not _is_comment(line)))
     # A line that is all comment neither ends a matrix nor belongs to it.
     numbered = [(n, line.partition("#")[0]) for n, line in enumerate(lines, 1) if not _is_comment(line)]
-    if has_brackets(bare := "\n".join(line for _, line in numbered)):
+    if has_brackets(bare := tuples_as_lists("\n".join(line for _, line in numbered))):
         return bracketed_matrices(bare)
     return _plain_matrices(numbered)
 

@@ -22,7 +22,7 @@ def triangle(side: int) -> list[gb.Lattice]:
 
 
 def polygon(side: int) -> gb.TropicalPolytope:
-    return gb.TropicalPolytope([[0, 0, 0], [0, side, 0], [0, 0, side], [0, -9, -9]])
+    return gb.TropicalPolytope([[0, side, side], [0, side, 0], [0, 0, side], [0, -9, -9]])
 
 
 def _everything(P: gb.TropicalPolytope) -> tuple[Any, Any]:
@@ -47,7 +47,7 @@ def rows() -> Iterator[Row]:
         case = f"Algebra for d={d}, s={s}, {field}, per C(d+s-1, d)"
         yield Row(case, f"{shown(times[1])} in all", f"s={s - 1}: {shown(times[0])} in all", ratio, most=2)
 
-    cube = [[0, 0, 0, 0], *([0, *(99 * (i == j) for j in range(3))] for i in range(3))]
+    cube = [[0, *(99 * (i != j) for j in range(3))] for i in range(4)]
     for points in (polygon(1000).generators, cube):
         ours, listed = timed(lambda rows=points: gb.TropicalPolytope(rows).lattice_points(), 15)
         theirs = timed(partial(np.ones, listed.shape, listed.dtype), 15)[0]

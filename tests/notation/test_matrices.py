@@ -10,6 +10,7 @@ FORMS = {
     "csv": 'z^-2 + 1,-0.5,\n0,"-z",\n,,\n1,2z,\n3,4,\n',
     "semicolons": "z^-2 + 1;-0,5\n0;-z\n;\n1;2z\n3;4\n",
     "python": "[[['z**-2 + 1', Fraction(-1, 2)], [0, -z]],\n [[1, 2*z],\n  [3, 4],],]",
+    "tuples": "[((z**-2 + 1, Fraction(-1, 2)), (0, -(z))), [(1, 2*z), (3, 4)]]",
     "sympy": "Matrix([\n[z**(-2) + 1, -1/2],\n[          0,   -z]])\nMatrix([[1, 2*z], [3, 4]])",
     "list of sympy": "[Matrix([[z**(-2) + 1, -1/2], [0, -z]]), Matrix([[1, 2*z], [3, 4]])]",
     "numpy": "np.array([['z^-2 + 1', -0.5], [0, '-z']], dtype=object)\n[[1 2z]\n [3 4]]",

@@ -1,0 +1,104 @@
+import json
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import graphbuild as gb
+from graphbuild.batch.workers import LocalProcesses
+
+
+def census(count):
+    return [{"id": seed, "field": "Q_3", "random": {"count": 4, "rank": 3, "seed": seed}} for seed in range(count)]
+
+
+def write_jobs(path, jobs):
+    Path(path).write_text("".join((job if isinstance(job, str) else json.dumps(job)) + "\n" for job in jobs))
+
+
+@pytest.mark.parametrize(
+    ("job", "arguments"),
+    [
+        ({"max": True, "cells": True}, ["hull", "three_lattices", "--max", "--cells"]),
+        ({"command": "membrane", "radius": 2}, ["membrane", "eight_rays", "--radius", 2]),
+        ({"command": "intersect", "count": True}, ["intersect", "two_apartments", "--count"]),
+        ({"command": "tconv", "columns": True}, ["tconv", "nine_gon", "--columns"]),
+        ({"command": "compare"}, ["compare", "four_leaf_tree"]),
+        ({"command": "nj", "model": "p"}, ["nj", "genes", "--model", "p"]),
+    ],
+)
+def test_a_job_reports_what_its_command_does(cli, job, arguments):
+    path = str(gb.example(arguments[1]))
+    assert gb.run_job(job | {"file": path}) == cli.json(arguments[0], path, *arguments[2:])
+
+
+def test_a_bad_job_gives_an_error_line_and_the_rest_go_on(cli):
+    Path("jobs").mkdir()
+    Path("jobs/m.txt").write_text("1 0\n0 1\n\n1 0\n0 z^3")
+    bad = ["{not json", "[1]", {"id": "x", "file": "absent"}, {"matrices": [[[0]]]}, {"file": "m.txt", "maks": True},
+           {"file": "m.txt", "max": "no"}, {"file": "m.txt", "limits": {"vertices": 2}}]  # fmt: skip
+    write_jobs("jobs/all.jsonl", [*bad, {"file": "m.txt"}])
+    results = list(map(json.loads, cli.lines("batch", "jobs/all.jsonl", "--workers", 2)))
+    assert [(result["job"], "error" in result) for result in results] == [(k + 1, k < 7) for k in range(8)]
+    assert (results[2]["id"], results[-1]["f_vector"]) == ("x", [4, 3])
+    assert "7 of 8 jobs failed" in cli.err
+
+
+def test_any_executor_gives_the_same_results():
+    with ThreadPoolExecutor(3) as threads, gb.limits(vertices=20):
+        results = gb.run_batch(census(12), threads)
+        assert results == gb.run_batch(census(12))
+    assert 0 < sum("error" in result for result in results) < 12
+
+
+class Fatal(int):
+    """Kills the process that unpickles it, as a lack of memory would."""
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def test_a_job_that_kills_its_worker_fails_alone():
+    jobs = census(6)
+    jobs[2]["id"] = Fatal(2)
+    with LocalProcesses(2) as pool:
+        results = gb.run_batch(jobs, pool)
+    assert [result["id"] for result in results if "error" in result] == [2]
+
+
+def test_a_killed_run_resumes(cli):
+    write_jobs("jobs.jsonl", census(400))
+    results = Path("results.jsonl")
+    with subprocess.Popen([sys.executable, "-m", "graphbuild", "batch", "jobs.jsonl", "-o", results]) as process:
+        while process.poll() is None and not (results.exists() and results.read_bytes().count(b"\n") >= 5):
+            time.sleep(0.005)
+        process.kill()
+    results.write_bytes(results.read_bytes()[:-9])  # as if the kill had cut a line
+    assert 0 < results.read_bytes().count(b"\n") < 400
+    cli.lines("batch", "jobs.jsonl", "-o", results)
+    assert list(map(json.loads, results.read_text().splitlines())) == gb.run_batch("jobs.jsonl")
+
+
+def test_other_files_are_not_resumed(tmp_path):
+    gb.run_batch(census(3), output=(path := tmp_path / "results.jsonl"))
+    assert len(gb.run_batch(census(5), output=path)) == 5
+    for content in (path.read_text(), "my thesis", "my thesis\n"):
+        path.write_text(content)
+        with pytest.raises(gb.GraphbuildError, match="choose another file"):
+            gb.run_batch(census(6)[1:], output=path)
+        assert path.read_text() == content
+
+
+def test_a_dask_cluster_on_loopback(cli):
+    from distributed import LocalCluster
+
+    write_jobs("jobs.jsonl", [*census(8), {"matrices": [[[0]]]}])
+    with LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        lines = cli.lines("batch", "jobs.jsonl", "--scheduler", cluster.scheduler_address)
+    assert list(map(json.loads, lines)) == gb.run_batch("jobs.jsonl")

@@ -1,0 +1,108 @@
+"""What only a real process shows: signals, pipes, limits of the system, imports and repeatability."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import graphbuild as gb
+
+resource = pytest.importorskip("resource")
+COMMAND = [sys.executable, "-m", "graphbuild"]
+BALL = ["ball", "--field", "Q_2", "--rank", "4", "--radius", "3"]
+
+
+def run(*arguments, limit=None, **options):
+    set_limit = limit and (lambda: resource.setrlimit(limit[0], (limit[1], limit[1])))
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, preexec_fn=set_limit, **options)
+
+
+def test_a_small_job_imports_nothing_heavy():
+    done = run("hull", gb.example("monomial_triangle"), env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "(35, 74, 40)" in done.stdout and "flint" in imported
+    assert not imported & {"numba", "networkx", "igraph", "matplotlib", "sympy", "scipy", "tqdm"}
+
+
+def test_the_same_input_gives_the_same_bytes(tmp_path):
+    results = []
+    for seed in "12":
+        names = [f"{seed}.{extension}" for extension in ("graphml", "json", "npz", "svg", "png", "pdf", "html")]
+        outputs = [word for name in names for word in ("-o", name)]
+        done = run(
+            "hull",
+            gb.example("four_planes"),
+            "--method",
+            "fibers",
+            "--matroids",
+            *outputs,
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONHASHSEED": seed},
+        )
+        results.append([done.stdout, *((tmp_path / name).read_bytes() for name in names)])
+    assert [a == b for a, b in zip(*results, strict=True)] == [True] * 8
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_while_writing_leaves_the_old_file(tmp_path, stop):
+    (old := tmp_path / "ball.graphml").write_text("precious")
+    heeding = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731  (a background shell ignores it)
+    with subprocess.Popen(
+        [*COMMAND, *BALL, "-o", old], stderr=subprocess.PIPE, text=True, preexec_fn=heeding
+    ) as process:
+        while len(list(tmp_path.iterdir())) < 2 and process.poll() is None:
+            time.sleep(0.01)
+        process.send_signal(stop)
+        assert "Traceback" not in process.stderr.read()
+    assert (process.returncode, list(tmp_path.iterdir()), old.read_text()) == (128 + stop, [old], "precious")
+
+
+def test_a_full_disk_leaves_the_old_file(tmp_path):
+    (old := tmp_path / "hull.graphml").write_text("precious")
+    done = run("hull", gb.example("monomial_triangle"), "-o", old, limit=(resource.RLIMIT_FSIZE, 2000))
+    assert (done.returncode, done.stderr) == (1, f"graphbuild: cannot write {old}: File too large\n")
+    assert (list(tmp_path.iterdir()), old.read_text()) == ([old], "precious")
+
+
+def test_a_closed_pipe_is_silent():
+    points = ["random", "points", "--count", "100000", "--size", "3", "--seed", "1"]
+    with subprocess.Popen([*COMMAND, *points], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "text"),
+    [
+        ("hull -", "1 0\n0 z^9^9^9^9"), ("hull -", "(1 + z)^999999"), ("hull -", "(" * 100_000), ("hull -", "[" * 100_000),
+        ("hull -", json.dumps({"matrices": [[[int(i == j) for j in range(12)] for i in range(12)]] * 30})),
+        ("hull -", "1 0 0\n0 1 0\n0 0 1\n\n1 0 0\n0 z^99999 0\n0 0 z^99999\n\n1 0 0\n0 1 0\n0 0 z^99999"),
+        ("tconv -", "0 0 0\n0 1e30 0\n0 0 1e30"), ("tconv - --cells", str(gb.random_points(40, 14, seed=1, spread=9999))),
+        ("membrane - --radius 1000000000", "1 0 1\n0 1 z"), ("ball --field Q_3 --rank 9 --radius 9", ""),
+        ("ball --field Q_3 --rank 1000000000 --radius 1", ""), ("nj -", "1000000000\na 0"), ("nj -", "1000000000 5\na ACGTA"),
+        ("tree realize -", "(a:1e9,b:1);"),
+    ],
+    ids=range(14),
+)  # fmt: skip
+def test_input_past_a_limit_is_refused_in_little_memory(arguments, text):
+    done = run(*arguments.split(), input=text, limit=(resource.RLIMIT_AS, 3 * 2**30))
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
+    assert "past the limit" in done.stderr
+
+
+def test_a_progress_bar_appears_on_a_terminal(monkeypatch, capsys):
+    from graphbuild.core import progress
+
+    monkeypatch.setattr(progress, "_PATIENCE", -1)
+    hull = lambda: gb.max_hull(gb.read_lattices(gb.example("three_lattices"))).polytope()  # noqa: E731
+    hull()
+    assert capsys.readouterr().err == ""
+    token = progress.bars_wanted.set(True)
+    hull()
+    progress.bars_wanted.reset(token)
+    assert "tableaux" in capsys.readouterr().err
