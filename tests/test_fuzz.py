@@ -22,9 +22,33 @@ from tests.notation.test_matrices import FORMS
 
 SAVED = gb.min_hull(["[1 0; 0 1]", "[1 0; 1 z]"]).complex()
 TOKENS = [
-    *"()[]{}<>,;:=&#'\"\\/*^+-. \t\n_%!|$?019zpIaO", "\n\n", "e999", "**", "−", "²", "é", "\0", "nan", "inf", "null", "true", "9" * 25,
-    "O(z^3)", r"\frac", r"\\", r"\begin{pmatrix}", r"\end{pmatrix}", "field: Q_2\n", "end;", "matrix", "tree", "[]", "{}", '""', "<node/>",
-]  # fmt: skip
+    *"()[]{}<>,;:=&#'\"\\/*^+-. \t\n_%!|$?019zpIaO",
+    "\n\n",
+    "e999",
+    "**",
+    "−",
+    "²",
+    "é",
+    "\0",
+    "nan",
+    "inf",
+    "null",
+    "true",
+    "9" * 25,
+    "O(z^3)",
+    r"\frac",
+    r"\\",
+    r"\begin{pmatrix}",
+    r"\end{pmatrix}",
+    "field: Q_2\n",
+    "end;",
+    "matrix",
+    "tree",
+    "[]",
+    "{}",
+    '""',
+    "<node/>",
+]
 
 
 def all_uses_of_matrices(text):
@@ -55,17 +79,51 @@ def example(name):
 PARSERS = {
     "entry": (lambda text: gb.Lattice([[text]], "C((z))"), ["(1 + I*z)^-2/(3 - 0.5z) + O(z^9)"]),
     "field": (gb.field, ["Q[a]/(a^2 - 2)((z))", "GF(2^3)((z))", "Q_11"]),
-    "matrices": (all_uses_of_matrices, [*FORMS.values(), example("three_lattices"), example("nine_gon"), '{"names": ["a"], "matrices": [{"matrix": [[1]]}]}']),
+    "matrices": (
+        all_uses_of_matrices,
+        [
+            *FORMS.values(),
+            example("three_lattices"),
+            example("nine_gon"),
+            '{"names": ["a"], "matrices": [{"matrix": [[1]]}]}',
+        ],
+    ),
     "distances": (
         lambda text: gb.neighbor_joining(parse_distances(text)),
-        [example("birds"), example("genes"), "3\na\nb 1\nc 2 3.5\n", "a,b,1\na,c,2\nb,c,3\n", "2 4\na AC\nb AG\nGT\nGT\n", "0 1\n1 0", "a\nb;1,5\n",
-         "#mega\n!Format NTaxa=2;\n#a\n#b\n0.5\n", "#nexus begin distances; dimensions ntax=2; format triangle=both; matrix a 0 1 b 1 0; end;",
-         "#nexus begin data; dimensions nchar=2; format interleave; matrix\na AC\nb AT\n; end;"],
+        [
+            example("birds"),
+            example("genes"),
+            "3\na\nb 1\nc 2 3.5\n",
+            "a,b,1\na,c,2\nb,c,3\n",
+            "2 4\na AC\nb AG\nGT\nGT\n",
+            "0 1\n1 0",
+            "a\nb;1,5\n",
+            "#mega\n!Format NTaxa=2;\n#a\n#b\n0.5\n",
+            "#nexus begin distances; dimensions ntax=2; format triangle=both; matrix a 0 1 b 1 0; end;",
+            "#nexus begin data; dimensions nchar=2; format interleave; matrix\na AC\nb AT\n; end;",
+        ],
     ),
-    "trees": (all_uses_of_trees, [example("clock_trees"), "[&R](('a b':1e-3[x],c:1)90:2,d:0);", "#nexus begin trees; translate 1 a, 2 b; tree t = (1:1,2:1); end;"]),
-    "complexes": (all_uses_of_a_complex, ["".join(graphml_text(SAVED)), "".join(complex_json(SAVED)), "".join(graphml_text(gb.Tree("(a:1,b);").complex()))]),
-    "jobs": (lambda text: gb.run_job(load_json(text)), [*example("census").splitlines()[:3], '{"command": "nj", "distances": [1, 2, 3], "names": ["a", "b", "c"]}']),
-}  # fmt: skip
+    "trees": (
+        all_uses_of_trees,
+        [
+            example("clock_trees"),
+            "[&R](('a b':1e-3[x],c:1)90:2,d:0);",
+            "#nexus begin trees; translate 1 a, 2 b; tree t = (1:1,2:1); end;",
+        ],
+    ),
+    "complexes": (
+        all_uses_of_a_complex,
+        [
+            "".join(graphml_text(SAVED)),
+            "".join(complex_json(SAVED)),
+            "".join(graphml_text(gb.Tree("(a:1,b);").complex())),
+        ],
+    ),
+    "jobs": (
+        lambda text: gb.run_job(load_json(text)),
+        [*example("census").splitlines()[:3], '{"command": "nj", "distances": [1, 2, 3], "names": ["a", "b", "c"]}'],
+    ),
+}
 
 
 @st.composite

@@ -52,10 +52,7 @@ class Ball(Result):
         power = r * (d * d // 4)  # the largest cell has q^power vertices
         check_limit("steps", r * d * d * power * q.bit_length(), f"counting over {q}^{power} vertices takes {{}} steps")
         binomials = [subspace_counts(n, q) for n in range(d + 1)] if r else []
-        sizes, ending = (
-            [1],
-            [1] * d,
-        )  # ending[m] sums the products so far over the partitions with last part m
+        sizes, ending = ([1], [1] * d)  # ending[m] sums the products so far over the partitions with last part m
         for step in range(r):
             if step:
                 ending = [

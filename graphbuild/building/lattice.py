@@ -51,10 +51,7 @@ class Lattice:
     def _span(self, generators: Matrix, name: str | None, precision: dict[tuple[int, int], int]) -> None:
         check_rank(generators, "a lattice", " as far as its precision tells" if precision else "")
         self.generators, self.name = generators, name
-        self.basis, self.index = (
-            generators.select(sorted(generators._tableau.basis)),
-            generators._tableau.value,
-        )
+        self.basis, self.index = (generators.select(sorted(generators._tableau.basis)), generators._tableau.value)
         if precision:
             check_precision(generators, self.basis, precision)
 

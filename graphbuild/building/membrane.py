@@ -124,8 +124,7 @@ def as_membranes(given: Any, field: FieldLike = None) -> list[Membrane]:
         if isinstance(item, Membrane) and item.field == parser.field:
             return item
         return Membrane(
-            item if hasattr(item, "field") else Matrix._of(parser.field, read_grid(item, parser.element)),
-            parser.field,
+            item if hasattr(item, "field") else Matrix._of(parser.field, read_grid(item, parser.element)), parser.field
         )
 
     return read_each(given, field, read)

@@ -69,12 +69,7 @@ class SchubertCells:
                 for lowered in (J for size in range(len(high)) for J in combinations(high, size + 1)):
                     y = tuple(x[j] - (j in lowered) for j in range(d))
                     mixing = [(j, i) for j, i in combinations(high, 2) if j in lowered and i not in lowered]
-                    step = (
-                        np.array([x, y], np.int64),
-                        free[x],
-                        free[y],
-                        np.array(mixing, np.int64).reshape(-1, 2),
-                    )
+                    step = (np.array([x, y], np.int64), free[x], free[y], np.array(mixing, np.int64).reshape(-1, 2))
                     count, size = q ** (len(free[x]) + len(mixing)), max(1, 2**23 // work.size)
                     for first in range(0, count, size):
                         out = edges[done : done + min(size, count - first)]

@@ -36,9 +36,7 @@ class _Grammar:
     def __init__(self, text: str) -> None:
         self._tokens = [
             _Token(
-                "number" if number else "name" if name else sign.replace("**", "^"),
-                number or name or sign,
-                gap != "",
+                "number" if number else "name" if name else sign.replace("**", "^"), number or name or sign, gap != ""
             )
             for gap, number, name, sign in _TOKEN.findall(text)
         ]

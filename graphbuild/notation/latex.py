@@ -85,17 +85,7 @@ def _entry(text: str, depth: int) -> str:
             pieces.append(f" (({_entry(top, depth + 1)})/({_entry(bottom, depth + 1)})) ")
         elif command[1] in _WORDS:
             pieces.append(f" {_WORDS[command[1]]} ")
-        elif command[1] in (
-            "epsilon",
-            "varepsilon",
-            "varpi",
-            "tau",
-            "lambda",
-            "alpha",
-            "omega",
-            "zeta",
-            "theta",
-        ):
+        elif command[1] in ("epsilon", "varepsilon", "varpi", "tau", "lambda", "alpha", "omega", "zeta", "theta"):
             pieces.append(f" {command[1]} ")
         else:
             pieces.append(command[0])  # the reader of entries names it, with its row and column

@@ -156,10 +156,7 @@ class DistanceMatrix(Result):
         return self._values[np.ix_(order, order)]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, DistanceMatrix) and (self.labels, self.tolist()) == (
-            other.labels,
-            other.tolist(),
-        )
+        return isinstance(other, DistanceMatrix) and (self.labels, self.tolist()) == (other.labels, other.tolist())
 
     def __repr__(self) -> str:
         return f"<DistanceMatrix of {len(self):,} taxa, {'exact' if self.is_exact else 'floating point'}>"
@@ -182,10 +179,7 @@ def _from_frame(frame: Any) -> tuple[list[str] | None, Array]:
     rows, columns = ([str(x) for x in names] for names in (frame.index, frame.columns))
     numbered = [str(i) for i in range(len(rows))]
     if rows == columns or numbered in (rows, columns):
-        return (
-            None if rows == columns == numbered else columns if rows == numbered else rows,
-            frame.to_numpy(),
-        )
+        return (None if rows == columns == numbered else columns if rows == numbered else rows, frame.to_numpy())
     check_same_taxa(rows, columns, ("the index", "the header"))
     place = {label: i for i, label in enumerate(read_labels(columns, len(columns), "t"))}
     return rows, frame.to_numpy()[:, [place[label] for label in rows]]

@@ -36,11 +36,7 @@ def rerooted(tree: Tree, v: int, height: Number | None) -> Tree:
     if whole is not None and whole != math.inf:
         lengths[v] = _half(whole) if height is None else height
     # Each node on the way to the old root takes over the branch that led up to it.
-    branch = (
-        None if whole is None else 0 if whole == math.inf else whole - lengths[v],
-        supports[v],
-        remarks[v],
-    )
+    branch = (None if whole is None else 0 if whole == math.inf else whole - lengths[v], supports[v], remarks[v])
     below, u, parents[v] = root, parents[v], root
     while u >= 0:
         (lengths[u], supports[u], remarks[u]), branch = branch, (lengths[u], supports[u], remarks[u])
@@ -84,11 +80,7 @@ def midpoint_rooted(tree: Tree | str) -> Tree:
         leaf, u = deepest.get(v, v), tree.parents[v]
         if (other := deepest.setdefault(u, leaf)) != leaf:
             if longest is None or depths[leaf] + depths[other] - 2 * depths[u] >= longest[0]:
-                longest = (
-                    depths[leaf] + depths[other] - 2 * depths[u],
-                    max(leaf, other, key=depths.__getitem__),
-                    u,
-                )
+                longest = (depths[leaf] + depths[other] - 2 * depths[u], max(leaf, other, key=depths.__getitem__), u)
             deepest[u] = max(leaf, other, key=depths.__getitem__)
     if longest is None:
         return tree

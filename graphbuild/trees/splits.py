@@ -72,11 +72,7 @@ def robinson_foulds(a: Tree | str, b: Tree | str, rooted: bool = False) -> int:
     high, reach, known, shared = low.copy(), list(range(1, len(low) + 1)), set(runs), 0
     for start, stop in reversed(other_runs):  # inner clusters first; each is then one item at its start
         while (k := reach[start]) < stop:
-            low[start], high[start], reach[start] = (
-                min(low[start], low[k]),
-                max(high[start], high[k]),
-                reach[k],
-            )
+            low[start], high[start], reach[start] = (min(low[start], low[k]), max(high[start], high[k]), reach[k])
         shared += high[start] - low[start] + 1 == stop - start and (low[start], high[start] + 1) in known
     return len(runs) + len(other_runs) - 2 * shared
 

@@ -53,11 +53,7 @@ class Tree(Result):
         self._set(found[0])
 
     def _set(self, nodes: Nodes) -> Self:
-        self.parents, self.lengths, self.labels = (
-            tuple(nodes.parents),
-            tuple(nodes.lengths),
-            tuple(nodes.labels),
-        )
+        self.parents, self.lengths, self.labels = (tuple(nodes.parents), tuple(nodes.lengths), tuple(nodes.labels))
         self.comments, self._preamble = tuple(nodes.comments), nodes.preamble
         return self
 
@@ -225,11 +221,7 @@ class Tree(Result):
         return isinstance(other, Tree) and self._key() == other._key()
 
     def _key(self) -> tuple[Any, ...]:
-        return (
-            self.parents,
-            self.labels,
-            tuple(x if x in (None, math.inf) else exact(x) for x in self.lengths),
-        )
+        return (self.parents, self.labels, tuple(x if x in (None, math.inf) else exact(x) for x in self.lengths))
 
     def __hash__(self) -> int:
         return hash(self._key())

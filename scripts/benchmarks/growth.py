@@ -37,14 +37,32 @@ CASES: list[tuple[str, int, str, Callable[[int], Any], Callable[[Any, int], int]
     ("s, for d=3", 5, "hull", lambda s: _random(s, 3), _simplices),
     ("s, for d=2", 100, "hull", lambda s: _random(s, 2), lambda _, s: s * s),
     ("d, for s=2", 4, "hull", lambda d: _random(2, d), lambda _, d: d * d),
-    ("points of TP^3", 28, "tconv --cells", lambda n: str(gb.random_points(n, 4, seed=1, spread=999)), lambda r, _: sum(r["cell_f_vector"])),
-    ("columns, for d=3", 8, "membrane --cells", lambda n: _matrices([monomials(3, n, 99)]), lambda r, _: sum(r["cell_f_vector"])),
+    (
+        "points of TP^3",
+        28,
+        "tconv --cells",
+        lambda n: str(gb.random_points(n, 4, seed=1, spread=999)),
+        lambda r, _: sum(r["cell_f_vector"]),
+    ),
+    (
+        "columns, for d=3",
+        8,
+        "membrane --cells",
+        lambda n: _matrices([monomials(3, n, 99)]),
+        lambda r, _: sum(r["cell_f_vector"]),
+    ),
     ("apartments, for d=4", 100, "intersect", lambda s: _matrices(apartments(4, s)), lambda _, s: s),
-    ("membranes, for d=3", 3, "intersect", lambda s: _matrices(A.beside(monomials(3, 3, 3, k).select([0])) for k, A in enumerate(apartments(3, s))), lambda _, s: s),
+    (
+        "membranes, for d=3",
+        3,
+        "intersect",
+        lambda s: _matrices(A.beside(monomials(3, 3, 3, k).select([0])) for k, A in enumerate(apartments(3, s))),
+        lambda _, s: s,
+    ),
     ("lattices", 20, "compare", lambda s: _random(s, 3), lambda _, s: s * s),
     ("taxa", 500, "nj", noisy_distances, lambda _, n: n * n),
     ("leaves", 10_000, "tree root --midpoint", _ladder, lambda _, n: n),
-]  # fmt: skip
+]
 
 
 def rows() -> Iterator[Row]:

@@ -17,7 +17,7 @@ from tests.reference import closure_hull
 
 def triangle(side: int) -> list[gb.Lattice]:
     """Three lattices in general position whose hull has (side + 1)(side + 2)/2 vertices."""
-    g = gb.Matrix([[1, 2, 3], [4, 5, 7], [2, 1, 1]], "Q_3")
+    g = gb.Matrix([[1, 2, 3], [4, 5, 7], [2, 1, 2]], "Q_3")
     return [gb.Lattice(g.shifted(exponents)) for exponents in ([0, 0, 0], [0, side, side], [0, 0, side])]
 
 
@@ -31,11 +31,11 @@ def _everything(P: gb.TropicalPolytope) -> tuple[Any, Any]:
 
 
 def rows() -> Iterator[Row]:
-    lattices = gb.random_lattices(3, 3, "Q_3", seed=1, spread=60)
+    lattices = gb.random_lattices(4, 4, "Q_3", seed=2, spread=15)
     ours, X = timed(lambda: gb.min_hull(lattices).complex(), 5)
     theirs, vertices = timed(lambda: closure_hull(lattices, "min"), 1)
     agree("hull", set(X), vertices)
-    yield faster(f"Hull with {len(X):,} vertices, d=3, s=3, Q_3", ours, "closing under intersections", theirs, 100)
+    yield faster(f"Hull with {len(X):,} vertices, d=4, s=4, Q_3", ours, "closing under intersections", theirs, 100)
 
     for field, d, s in (("Q_3", 8, 5), ("Q((z))", 6, 4)):
         times, counts = [], []

@@ -28,7 +28,8 @@ class Row(NamedTuple):
     def __str__(self) -> str:
         bounds = [f"≥ {self.least:g}"] * (self.least > 0) + [f"≤ {self.most:g}"] * (self.most < math.inf)
         ratio = "not measured" if self.ratio is None else f"{self.ratio:,.{0 if self.ratio >= 20 else 2}f}"
-        return f"| {self.case} | {self.ours} | {self.against} | {ratio} | {', '.join(bounds)}{' MISSED' * self.is_missed} |"
+        target = ", ".join(bounds) + " MISSED" * self.is_missed
+        return f"| {self.case} | {self.ours} | {self.against} | {ratio} | {target} |"
 
 
 def shown(seconds: float) -> str:

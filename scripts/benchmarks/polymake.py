@@ -15,6 +15,15 @@ sub cells {
     my @f = map { $d->nodes_of_rank($_)->size } 1 .. $d->rank - 1;
     report(time() - ($stop - $start), @f);
 }
+sub types {
+    my $d = (new Polytope<Min>(POINTS => new Matrix<TropicalNumber<Min>>($_[0])))->POLYTOPE_COVECTOR_DECOMPOSITION;
+    my @numbers;
+    for my $rank (1 .. $d->rank - 1) { for my $node (@{$d->nodes_of_rank($rank)}) {
+        push @numbers, $rank - 1;
+        for my $S (@{rows($d->COVECTORS->[$node])}) { my $bits = 0; $bits += 1 << $_ for @$S; push @numbers, $bits; }
+    } }
+    report(time(), @numbers);
+}
 sub space {
     my ($n, $bases, $values) = @_;
     my $p = new matroid::ValuatedMatroid<Min>(N_ELEMENTS => $n, BASES => $bases, VALUATION_ON_BASES => $values);
@@ -26,6 +35,11 @@ sub space {
 
 def cells_job(points: Sequence[Sequence[int]]) -> str:
     return f"cells({[list(x) for x in points]});"
+
+
+def types_job(points: Sequence[Sequence[int]]) -> str:
+    """For each cell its dimension, and then each set of its type as bits."""
+    return f"types({[list(x) for x in points]});"
 
 
 def space_job(size: int, values: dict[tuple[int, ...], Any]) -> str:

@@ -77,7 +77,8 @@ def test_realize_scales_and_refuses():
     assert gb.distance(*gb.realize("(a:1,b:2);", scale=Fraction(1, 2))) == 2
     for text, words in [
         ("(a:1,(b:1,c:1,d:1)hub:1);", "'hub'.* has 4 branches"), ("(a:1,b:1,(c:1,d:1):0);", "root.* has 4 branches"),
-        ("(a:1,b:0.5);", "'b' has length 0.5; give a scale"), ("(a:1,b:-1);", "negative"), ("(a:1,b);", "'b' has no length"),
+        ("(a:1,b:0.5);", "'b' has length 0.5; give a scale"), ("(a:1,b:-1);", "negative"),
+        ("(a:1,b);", "'b' has no length"),
     ]:  # fmt: skip
         with pytest.raises(gb.GraphbuildError, match=words):
             gb.realize(text, "Q_2")

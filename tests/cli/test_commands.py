@@ -109,18 +109,27 @@ def test_trees_that_are_not_equidistant(cli):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["hull", "absent.json"], "absent.json: cannot read"), (["hull", THREE, "--field", "Q_4"], "not prime"),
-        (["hull", THREE, "--radius", -1], "negative"), (["hull", THREE, "--max-vertices", 3], "--max-vertices"),
+        (["hull", "absent.json"], "absent.json: cannot read"),
+        (["hull", THREE, "--field", "Q_4"], "not prime"),
+        (["hull", THREE, "--radius", -1], "negative"),
+        (["hull", THREE, "--max-vertices", 3], "--max-vertices"),
         (["hull", THREE, "--radius", 1, "--center", "[z^9 0 0; 0 1 0; 0 0 1]"], "centre lies outside"),
-        (["hull", THREE, "--onto", RAYS], "mixed ranks"), (["hull", TREE, "--max", "--onto", RAYS], "neither"),
-        (["hull", THREE, "--count"], "--count"), (["hull", THREE, "-o", "x.doc"], "extension"),
-        (["hull", THREE, "-o", "x.nwk"], "d = 3"), (["hull", THREE, "-o", "no/x.json"], "folder"),
-        (["hull", "old.json"], "also the input"), (["hull", THREE, "--bogus"], "--help"), (["membrane", THREE], "3 matrices"),
+        (["hull", THREE, "--onto", RAYS], "mixed ranks"),
+        (["hull", TREE, "--max", "--onto", RAYS], "neither"),
+        (["hull", THREE, "--count"], "--count"),
+        (["hull", THREE, "-o", "x.doc"], "extension"),
+        (["hull", THREE, "-o", "x.nwk"], "d = 3"),
+        (["hull", THREE, "-o", "no/x.json"], "folder"),
+        (["hull", "old.json"], "also the input"),
+        (["hull", THREE, "--bogus"], "--help"),
+        (["membrane", THREE], "3 matrices"),
         (["ball", "--field", "Q((z))", "--rank", 3, "--radius", 1], "residue field"),
         (["ball", "--field", "Q_2", "--rank", 4, "--radius", 9], "vertices, past the limit"),
-        (["tconv", NINE, "--cells", "--radius", 1], "whole result"), (["nj", CLOCKS], "a tree"), (["tree", "show", BIRDS], "graphbuild nj"),
+        (["tconv", NINE, "--cells", "--radius", 1], "whole result"),
+        (["nj", CLOCKS], "a tree"),
+        (["tree", "show", BIRDS], "graphbuild nj"),
     ],
-)  # fmt: skip
+)
 def test_a_refusal_is_one_line_and_touches_no_file(cli, arguments, words):
     Path("old.json").write_text("precious")
     assert words in cli.refusal(*arguments, "-o", "old.json")

@@ -79,16 +79,23 @@ def test_a_closed_pipe_is_silent():
 @pytest.mark.parametrize(
     ("arguments", "text"),
     [
-        ("hull -", "1 0\n0 z^9^9^9^9"), ("hull -", "(1 + z)^999999"), ("hull -", "(" * 100_000), ("hull -", "[" * 100_000),
+        ("hull -", "1 0\n0 z^9^9^9^9"),
+        ("hull -", "(1 + z)^999999"),
+        ("hull -", "(" * 100_000),
+        ("hull -", "[" * 100_000),
         ("hull -", json.dumps({"matrices": [[[int(i == j) for j in range(12)] for i in range(12)]] * 30})),
         ("hull -", "1 0 0\n0 1 0\n0 0 1\n\n1 0 0\n0 z^99999 0\n0 0 z^99999\n\n1 0 0\n0 1 0\n0 0 z^99999"),
-        ("tconv -", "0 0 0\n0 1e30 0\n0 0 1e30"), ("tconv - --cells", str(gb.random_points(40, 14, seed=1, spread=9999))),
-        ("membrane - --radius 1000000000", "1 0 1\n0 1 z"), ("ball --field Q_3 --rank 9 --radius 9", ""),
-        ("ball --field Q_3 --rank 1000000000 --radius 1", ""), ("nj -", "1000000000\na 0"), ("nj -", "1000000000 5\na ACGTA"),
+        ("tconv -", "0 0 0\n0 1e30 0\n0 0 1e30"),
+        ("tconv - --cells", str(gb.random_points(40, 14, seed=1, spread=9999))),
+        ("membrane - --radius 1000000000", "1 0 1\n0 1 z"),
+        ("ball --field Q_3 --rank 9 --radius 9", ""),
+        ("ball --field Q_3 --rank 1000000000 --radius 1", ""),
+        ("nj -", "1000000000\na 0"),
+        ("nj -", "1000000000 5\na ACGTA"),
         ("tree realize -", "(a:1e9,b:1);"),
     ],
     ids=range(14),
-)  # fmt: skip
+)
 def test_input_past_a_limit_is_refused_in_little_memory(arguments, text):
     done = run(*arguments.split(), input=text, limit=(resource.RLIMIT_AS, 3 * 2**30))
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)

@@ -63,14 +63,25 @@ def test_cancellation_is_seen_at_any_depth():
 @pytest.mark.parametrize(
     ("field", "text", "words"),
     [
-        ("Q((z))", "z^", "it ends"), ("Q((z))", "1/(z - z)", "division by zero"), ("GF(3)((z))", "1/3", "division by zero"),
-        ("Q((z))", "z + t", "the variable is called 'z'"), ("Q((z))", "z^(1/2)", "integer"), ("Q((z))", "1 2", "operator"),
-        ("Q((z))", "1/2z", r"\(a/b\)\*c or a/\(b\*c\)"), ("Q((z))", "1 + I", r"C\(\(z\)\)"), ("C((z))", "1 + i", "imaginary"),
-        ("Q((z))", "sqrt(2)", "function"), ("Q((z))", "inf", "no element"), ("Q((z))", float("nan"), "no element"),
-        ("Q_3", "z", "no variable"), ("Q((z))", "__import__('os')", "function"), ("GF(4)((z))", "az", "product"),
-        ("Q((z))", "1 + O(z^3)", "precision"), ("Q((z))", None, "number or an expression"),
+        ("Q((z))", "z^", "it ends"),
+        ("Q((z))", "1/(z - z)", "division by zero"),
+        ("GF(3)((z))", "1/3", "division by zero"),
+        ("Q((z))", "z + t", "the variable is called 'z'"),
+        ("Q((z))", "z^(1/2)", "integer"),
+        ("Q((z))", "1 2", "operator"),
+        ("Q((z))", "1/2z", r"\(a/b\)\*c or a/\(b\*c\)"),
+        ("Q((z))", "1 + I", r"C\(\(z\)\)"),
+        ("C((z))", "1 + i", "imaginary"),
+        ("Q((z))", "sqrt(2)", "function"),
+        ("Q((z))", "inf", "no element"),
+        ("Q((z))", float("nan"), "no element"),
+        ("Q_3", "z", "no variable"),
+        ("Q((z))", "__import__('os')", "function"),
+        ("GF(4)((z))", "az", "product"),
+        ("Q((z))", "1 + O(z^3)", "precision"),
+        ("Q((z))", None, "number or an expression"),
     ],
-)  # fmt: skip
+)
 def test_bad_entries(field, text, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         gb.element(text, field)
@@ -96,9 +107,18 @@ def test_entries_past_a_limit(field, text):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("Q_6", "not prime"), ("Q_1", "not prime"), ("Q_9", "not prime"), ("GF(6)((z))", "prime power"), ("R", "no field"),
-     ("Q[a]/(a^2 - 1)((z))", "irreducible"), ("Q[a]/(a^99 - 2)((z))", "limit"), ("Q_" + "1" * 500, "limit"), (3, "text")],
-)  # fmt: skip
+    [
+        ("Q_6", "not prime"),
+        ("Q_1", "not prime"),
+        ("Q_9", "not prime"),
+        ("GF(6)((z))", "prime power"),
+        ("R", "no field"),
+        ("Q[a]/(a^2 - 1)((z))", "irreducible"),
+        ("Q[a]/(a^99 - 2)((z))", "limit"),
+        ("Q_" + "1" * 500, "limit"),
+        (3, "text"),
+    ],
+)
 def test_bad_fields(name, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         gb.field(name)
@@ -114,7 +134,7 @@ def test_matrices_from_python_objects():
     z = sympy.Symbol("z")
     given = sympy.Matrix([[z**-2, sympy.Rational(1, 2)], [sympy.I * z, 1 / (1 - z)]])
     M = gb.Matrix(given, "C((z))")
-    assert M == gb.Matrix([["z^-2", Fraction(1, 2)], ["I z", "1/(1 - z)"]], "C((z))")
+    assert gb.Matrix([["z^-2", Fraction(1, 2)], ["I z", "1/(1 - z)"]], "C((z))") == M
     assert sympy.simplify(M.to_sympy() - given).is_zero_matrix
     assert gb.Matrix(np.array([[2**62, 1]])) == gb.Matrix([[str(2**62), 1.0]])
     assert gb.Matrix(np.array([[0.1]], dtype=np.float32)) == gb.Matrix([["1/10"]])

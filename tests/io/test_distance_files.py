@@ -109,17 +109,22 @@ def test_mega(layout, setting):
     names = "".join(f"[{i + 1}] #{name}\n" for i, name in enumerate("abcd"))
     rows = "".join(f"[{i + 1}] {' '.join(cells(layout, i))}\n" for i in range(4))
     check(
-        f"#mega\n!Title 4 taxa;\n!Format DataType=Distance {setting} NTaxa=4;\n!Description\n #5 of 9;\n{names}\n{rows}",
+        f"#mega\n!Title 4 taxa;\n!Format DataType=Distance {setting} NTaxa=4;\n"
+        f"!Description\n #5 of 9;\n{names}\n{rows}",
         "abcd",
     )
 
 
 @pytest.mark.parametrize(
     "text",
-    [">Red fox\nACGT\nAC-T\n>Brown bear\nacgaACNT\n", " 2 8\nRed fox   ACGT\nBrown bearACGA\n\n  AC-T\n  ACNT\n",
-     "2 8\nRed fox   ACGT\nAC -T\nBrown bearACG\nAACNT\n",
-     "#NEXUS\nbegin data; dimensions ntax=2 nchar=8; format matchchar=. gap=-;\nmatrix\n'Red fox' ACGTAC-T\n'Brown bear' ...A..N.\n; end;"],
-)  # fmt: skip
+    [
+        ">Red fox\nACGT\nAC-T\n>Brown bear\nacgaACNT\n",
+        " 2 8\nRed fox   ACGT\nBrown bearACGA\n\n  AC-T\n  ACNT\n",
+        "2 8\nRed fox   ACGT\nAC -T\nBrown bearACG\nAACNT\n",
+        "#NEXUS\nbegin data; dimensions ntax=2 nchar=8; format matchchar=. gap=-;\n"
+        "matrix\n'Red fox' ACGTAC-T\n'Brown bear' ...A..N.\n; end;",
+    ],
+)
 def test_alignments(text):
     assert parse_distances(text, "p")["Red fox", "Brown bear"] == 1 / 7
 
@@ -152,16 +157,26 @@ def test_long_rows_are_read_as_python_reads_them(both_ways):
     ("text", "words"),
     [
         (",owl,wren,lark\nowl,0,2,NA\nwren,2,0,3\nlark,4,3,0", "'owl' to 'lark' is missing"),
-        ("owl,wren,1\nowl,lark,2", "'wren' to 'lark' is missing"), ("a,b,1\na,c,1\nb,c,1\na,b,2", "line 1.*two different"),
-        (",a,a\na,0,1\na,1,0", "'a' is repeated"), ("2\na 0 1\na 1 0", "'a' is repeated"), (",a,b\na,0,1\nc,1,0", "taxa differ"),
-        ("3\na 0 1 2\nb 1 0\nc 2 3 0", "line 3.*2 distances"), ("3\na 0 1 2\nb 1 0 x\nc 2 3 0", "line 3.*'x' is not a number"),
-        ("2\na 0 1\nb 1 0\n2\na 0 1\nb 1 0", "line 4.*one matrix"), ("1000000000\na 0", "limit"), ("20000\na 0", "claims 20000"),
-        (";a;b\na;0;1,234\nb;1,234;0", "1234 or 1.234"), (">a\nACGT\n>b\nACG", "'b' has 3 sites"), (">a\nAC\n>a\nAC", "repeated"),
-        ("2 4\na ACGT\nb ACG", "'b' has 3"), ("(a:1,b:2);", "a tree"), ("hello", "no distances"),
+        ("owl,wren,1\nowl,lark,2", "'wren' to 'lark' is missing"),
+        ("a,b,1\na,c,1\nb,c,1\na,b,2", "line 1.*two different"),
+        (",a,a\na,0,1\na,1,0", "'a' is repeated"),
+        ("2\na 0 1\na 1 0", "'a' is repeated"),
+        (",a,b\na,0,1\nc,1,0", "taxa differ"),
+        ("3\na 0 1 2\nb 1 0\nc 2 3 0", "line 3.*2 distances"),
+        ("3\na 0 1 2\nb 1 0 x\nc 2 3 0", "line 3.*'x' is not a number"),
+        ("2\na 0 1\nb 1 0\n2\na 0 1\nb 1 0", "line 4.*one matrix"),
+        ("1000000000\na 0", "limit"),
+        ("20000\na 0", "claims 20000"),
+        (";a;b\na;0;1,234\nb;1,234;0", "1234 or 1.234"),
+        (">a\nACGT\n>b\nACG", "'b' has 3 sites"),
+        (">a\nAC\n>a\nAC", "repeated"),
+        ("2 4\na ACGT\nb ACG", "'b' has 3"),
+        ("(a:1,b:2);", "a tree"),
+        ("hello", "no distances"),
         ("#mega\n#a\n#b\n#c\n1 2", "take 3 distances, but there are 2"),
         ("#nexus begin distances; dimensions ntax=1000000000; matrix a 0; end;", "limit"),
     ],
-)  # fmt: skip
+)
 def test_bad_files(text, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         parse_distances(text, "p")

@@ -58,14 +58,19 @@ def test_a_field_that_is_not_named(file):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("", "empty"), (b"PK\x03\x04", "spreadsheet"), ('{"matrices": [[[1]]', "line 1, column 20.*not JSON"),
-        ('{"feild": "Q_3", "matrices": [[[1]]]}', "did you mean 'field'"), ('{"matrix": [[1]], "matrix": [[2]]}', "repeated"),
-        ("[z 0]\n\n[0 1]\n", "2 matrices of one row, or matrices with an empty line"), ("field: Q_2\n1\n\nfield: Q_3\n1", "mixed"),
-        ("z 0\n0 1 1", "matrix 1, row 2 has 3 entries"), ('{"matrix": ' + "[" * 100_000, "limit"),
+        ("", "empty"),
+        (b"PK\x03\x04", "spreadsheet"),
+        ('{"matrices": [[[1]]', "line 1, column 20.*not JSON"),
+        ('{"feild": "Q_3", "matrices": [[[1]]]}', "did you mean 'field'"),
+        ('{"matrix": [[1]], "matrix": [[2]]}', "repeated"),
+        ("[z 0]\n\n[0 1]\n", "2 matrices of one row, or matrices with an empty line"),
+        ("field: Q_2\n1\n\nfield: Q_3\n1", "mixed"),
+        ("z 0\n0 1 1", "matrix 1, row 2 has 3 entries"),
+        ('{"matrix": ' + "[" * 100_000, "limit"),
         ('{"format_version": 2, "matrix": [[1]]}', "upgrade"),
     ],
     ids=range(10),
-)  # fmt: skip
+)
 def test_refusals_name_the_file(file, content, words):
     with pytest.raises(gb.GraphbuildError, match="input: .*" + words):
         gb.read_lattices(file(content))
@@ -73,8 +78,14 @@ def test_refusals_name_the_file(file, content, words):
 
 @pytest.mark.parametrize(
     "text",
-    ["0 1/2 inf\n0 2 -1", "[[0, 0.5, Infinity], [0, 2, -1]]", "0;0,5;∞\n0;2;-1", '{"points": [[0, 0.5, "inf"], [0, 2, -1]]}',
-     r"\begin{pmatrix} 0 & \frac{1}{2} & \infty \\ 0 & 2 & -1 \end{pmatrix}", "(0, 1/2, inf)\n(0, 2, -1)"],
-)  # fmt: skip
+    [
+        "0 1/2 inf\n0 2 -1",
+        "[[0, 0.5, Infinity], [0, 2, -1]]",
+        "0;0,5;∞\n0;2;-1",
+        '{"points": [[0, 0.5, "inf"], [0, 2, -1]]}',
+        r"\begin{pmatrix} 0 & \frac{1}{2} & \infty \\ 0 & 2 & -1 \end{pmatrix}",
+        "(0, 1/2, inf)\n(0, 2, -1)",
+    ],
+)
 def test_points(file, text):
     assert gb.read_polytope(file(text)).generators == ((0, 0.5, float("inf")), (0, 2, -1))

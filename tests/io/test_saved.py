@@ -121,7 +121,8 @@ def document(body, start='<graph edgedefault="undirected">'):
 
 def test_other_graphml_is_a_plain_flag_complex():
     keys = '<key id="k" for="node" attr.name="basis" attr.type="int"><default>5</default></key><graph>'
-    body = '<edge source="b" target="a"/><node id="a"><data key="k">2</data></node><node id="b"/><edge source="a" target="b"/>'
+    body = '<edge source="b" target="a"/><node id="a"><data key="k">2</data></node><node id="b"/>'
+    body += '<edge source="a" target="b"/>'
     with pytest.warns(gb.GraphbuildWarning, match="loops or repeats"):
         X = parse_complex(document(body, keys))
     assert (X.neighbors("a"), X.attributes("a")["basis"], X.attributes("b")["basis"]) == (["b"], 2, 5)
@@ -132,12 +133,16 @@ def test_other_graphml_is_a_plain_flag_complex():
     [
         ('<!DOCTYPE g [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]>' + document("&b;"), "entity"),
         (document('<node id="a"/><edge source="a" target="a"/>', '<graph edgedefault="directed">'), "directed"),
-        (document('<node id="a"/><edge source="a" target="b"/>'), "'b', which is no node"), (document("<node/>"), "lacks"),
-        (document('<node id="a"/><node id="a"/>'), "repeated"), (document('<node id="a">'), "broken XML"), ("<svg/>", "root"),
-        ('{"matrices": []}', "no saved complex"), ('{"format": "graphbuild", "format_version": 99, "vertices": []}', "upgrade"),
+        (document('<node id="a"/><edge source="a" target="b"/>'), "'b', which is no node"),
+        (document("<node/>"), "lacks"),
+        (document('<node id="a"/><node id="a"/>'), "repeated"),
+        (document('<node id="a">'), "broken XML"),
+        ("<svg/>", "root"),
+        ('{"matrices": []}', "no saved complex"),
+        ('{"format": "graphbuild", "format_version": 99, "vertices": []}', "upgrade"),
         ('{"format": "graphbuild", "format_version": 1, "vertices": [{"id": 0}], "edges": [[0, 1]]}', "from 0 to 0"),
     ],
-)  # fmt: skip
+)
 def test_bad_files(text, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         parse_complex(text)

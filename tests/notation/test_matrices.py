@@ -32,9 +32,13 @@ def test_every_notation_gives_the_clean_matrices(text, newline):
 
 @pytest.mark.parametrize(
     "text",
-    ["A:\n1 0\n0 1\n\nB_2 =\n1 0\n0 z", "A = [1 0; 0 1], B_2 := {{1, 0}, {0, z}}",
-     r"A \, = \, \begin{bmatrix} 1 & 0 \\ 0 & 1 \end{bmatrix}, \quad B_{2} = \begin{bmatrix} 1 & 0 \\ 0 & z \end{bmatrix}"],
-)  # fmt: skip
+    [
+        "A:\n1 0\n0 1\n\nB_2 =\n1 0\n0 z",
+        "A = [1 0; 0 1], B_2 := {{1, 0}, {0, z}}",
+        r"A \, = \, \begin{bmatrix} 1 & 0 \\ 0 & 1 \end{bmatrix}, \quad "
+        r"B_{2} = \begin{bmatrix} 1 & 0 \\ 0 & z \end{bmatrix}",
+    ],
+)
 def test_names(text):
     assert [name for name, _ in split_matrices(text)] == ["A", "B_2"]
 

@@ -116,7 +116,8 @@ setTimeout(async () => {
   }
   seen.labels = [...plot.querySelectorAll(".annotation-text")].map(node => node.textContent);
   seen.injected = Boolean(window.alerted || document.querySelector("img"));
-  seen.requests = performance.getEntriesByType("resource").map(entry => entry.name).filter(name => name.startsWith("http"));
+  seen.requests = performance.getEntriesByType("resource").map(entry => entry.name)
+    .filter(name => name.startsWith("http"));
   document.title = "SEEN" + JSON.stringify(seen);
 }, 1500);
 </script>"""
@@ -128,8 +129,9 @@ def visit(result, folder):
         pytest.skip("no Chromium on the PATH")
     result.write(page := folder / "page.html")
     page.write_text(page.read_text("utf-8") + VISITOR, "utf-8")
-    flags = "--headless --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
-    flags += " --use-angle=swiftshader --enable-unsafe-swiftshader --virtual-time-budget=9000 --window-size=900,700 --dump-dom"
+    flags = "--headless --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync --window-size=900,700"
+    flags += " --use-angle=swiftshader --enable-unsafe-swiftshader --virtual-time-budget=9000 --dump-dom"
     flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [browser, *flags.split(), f"--user-data-dir={folder / 'profile'}", page.as_uri()]
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180).stdout

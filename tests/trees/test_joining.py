@@ -110,11 +110,19 @@ def test_memory_stays_within_twice_the_input():
 
 @pytest.mark.parametrize(
     ("rows", "words"),
-    [([[0, math.nan], [1, 0]], "'owl' to 'lark' is missing"), ([[0, 1], [None, 0]], "'lark' to 'owl' is missing"),
-     ([[0, -1], [-1, 0]], "'owl' to 'lark' is negative"), ([[0, 1], [2, 0]], "not symmetric.*owl.*lark"),
-     ([[0, 0.1], [0.2, 0]], "not symmetric"), ([[0, 1], [1, 1]], "'lark' to itself is 1"), ([[0, 1], [1]], "row 2"),
-     ([[0, math.inf], [math.inf, 0]], "infinite"), ([[0, "x"], [1, 0]], "'owl' to 'lark'.*not a number"), ([1, 2], "shape")],
-)  # fmt: skip
+    [
+        ([[0, math.nan], [1, 0]], "'owl' to 'lark' is missing"),
+        ([[0, 1], [None, 0]], "'lark' to 'owl' is missing"),
+        ([[0, -1], [-1, 0]], "'owl' to 'lark' is negative"),
+        ([[0, 1], [2, 0]], "not symmetric.*owl.*lark"),
+        ([[0, 0.1], [0.2, 0]], "not symmetric"),
+        ([[0, 1], [1, 1]], "'lark' to itself is 1"),
+        ([[0, 1], [1]], "row 2"),
+        ([[0, math.inf], [math.inf, 0]], "infinite"),
+        ([[0, "x"], [1, 0]], "'owl' to 'lark'.*not a number"),
+        ([1, 2], "shape"),
+    ],
+)
 def test_bad_matrices(rows, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         gb.neighbor_joining(rows, ["owl", "lark"])

@@ -35,10 +35,20 @@ def test_newick_as_programs_write_it():
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("((a,b);", "column 1: the bracket"), ("(a,b));", "outside"), ("(a:x,b);", "column 4.*not a number"), ("(a:,b);", "length"),
-     ("(a,'b);", "quote"), ("(a[,b);", "comment"), ("(a,b)\n(c,d);", "line 2"), ("(a:0,5,b:1,5);", "decimal comma"),
-     ("(a:1:2,b);", "second length"), ("(a:nan,b:1);", "not a number"), ("(a,b);(c,d);", "2 trees")],
-)  # fmt: skip
+    [
+        ("((a,b);", "column 1: the bracket"),
+        ("(a,b));", "outside"),
+        ("(a:x,b);", "column 4.*not a number"),
+        ("(a:,b);", "length"),
+        ("(a,'b);", "quote"),
+        ("(a[,b);", "comment"),
+        ("(a,b)\n(c,d);", "line 2"),
+        ("(a:0,5,b:1,5);", "decimal comma"),
+        ("(a:1:2,b);", "second length"),
+        ("(a:nan,b:1);", "not a number"),
+        ("(a,b);(c,d);", "2 trees"),
+    ],
+)
 def test_bad_newick(text, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         gb.Tree(text)

@@ -146,9 +146,15 @@ def test_graphs():
 
 @pytest.mark.parametrize(
     ("table", "words"),
-    [({(0, 1): 0, (2, 3): 0}, r"no valuated matroid.*σ = \(0,\)"), ({(0, 1): INF}, "no finite value"),
-     ({(0, 1): 0, (1, 0): 1}, "same set"), ({(0, 1): 0, (2,): 0}, "2 distinct"), ({(0, 1): math.nan}, "NaN"), ([0, 0], "size")],
-)  # fmt: skip
+    [
+        ({(0, 1): 0, (2, 3): 0}, r"no valuated matroid.*σ = \(0,\)"),
+        ({(0, 1): INF}, "no finite value"),
+        ({(0, 1): 0, (1, 0): 1}, "same set"),
+        ({(0, 1): 0, (2,): 0}, "2 distinct"),
+        ({(0, 1): math.nan}, "NaN"),
+        ([0, 0], "size"),
+    ],
+)
 def test_bad_tables(table, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         gb.ValuatedMatroid(table)

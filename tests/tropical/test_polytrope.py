@@ -24,7 +24,7 @@ def test_against_a_search_of_the_box():
         assert list(map(tuple, Q.lattice_points().tolist())) == points == [x for x in box(size, 3) if x in Q]
         assert Q.count_lattice_points() == len(points)
         assert (Q & gb.Polytrope(other)).count_lattice_points() == sum(satisfies(x, other) for x in points)
-        assert Q == gb.Polytrope.from_inequalities(size, Q.inequalities())
+        assert gb.Polytrope.from_inequalities(size, Q.inequalities()) == Q
         if not points:
             cycle, empty = Q.negative_cycle(), empty + 1
             assert Q.is_empty() and Q.dimension() == -1 and sum(c for _, _, c in cycle) < 0

@@ -1,0 +1,79 @@
+"""The README and the manual, word for word."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from graphbuild.cli.main import command
+from graphbuild.core.limits import DEFAULTS
+from graphbuild.io.examples import example_files
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(page):
+    return (ROOT / page).read_text("utf-8")
+
+
+def blocks_of(page, kinds="console|pycon"):
+    return re.findall(rf"```({kinds})\n(.*?)```", text_of(page), re.DOTALL)
+
+
+def shell(line):
+    """Run a line as a user would, with this Python's graphbuild as the command."""
+    script = f'graphbuild() {{ "$PYTHON" -m graphbuild "$@"; }}; {line}'
+    environment = os.environ | {"PYTHON": sys.executable, "PYTHONPATH": str(ROOT)}
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    return subprocess.run(["sh", "-c", script], env=environment, encoding="utf-8", **streams).stdout
+
+
+@pytest.mark.parametrize("page", list(filter(blocks_of, PAGES)), ids=lambda page: page.name)
+def test_commands_and_code_print_what_the_page_shows(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for kind, block in blocks_of(page):
+        if kind == "console":
+            assert block == "".join(f"$ {line}\n{shell(line)}" for line in re.findall(r"^\$ (.*)", block, re.MULTILINE))
+        else:
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
+            assert doctest.DocTestRunner().run(test, clear_globs=False) == (0, len(test.examples))
+            names = test.globs
+
+
+def test_the_first_command_of_the_readme_ends_in_a_hull(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    install, tests = (block.strip() for _, block in blocks_of("README.md", "sh"))
+    assert "(7, 12, 6)" in shell(install.rpartition(".venv/bin/")[2])
+    assert tests in text_of(".ci/run")
+
+
+def test_the_json_of_the_manual_is_read(cli):
+    ((_, block),) = blocks_of("docs/formats.md", "json")
+    # In the first basis, the second has least valuation -2 and val det -1: the exponents are -2 and 1.
+    assert cli.json("compare", "-", stdin=block)["distances"] == [[0, 3], [3, 0]]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([\w./]*)#?([\w-]*)\)", re.sub(r"(?s)```.*?```|`.*?`", "", text_of(page))):
+        headings = re.findall(r"^#+ (.*)", text_of(page.parent / path if path else page), re.MULTILINE)
+        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_command_option_limit_and_example_is_in_the_manual():
+    manual, todo = text_of("docs/commands.md"), [command]
+    for each in todo:
+        todo += getattr(each, "commands", {}).values()
+        assert each is command or re.search(rf"[` ]{each.name}\b", manual), each.name
+        for option in each.params if each is not command else ():
+            names = [name for name in option.opts if name.startswith("-") and not name.startswith("--max-")]
+            assert not names or any(name in manual for name in names), names
+    for name, default in DEFAULTS.items():
+        assert f"| `{name}` | {default:,} |" in text_of("docs/limits.md")
+    assert set(re.findall(r"^\| `(\w+)`", text_of("data/README.md"), re.MULTILINE)) == set(example_files())
