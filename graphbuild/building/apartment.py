@@ -100,7 +100,7 @@ def _hull(chambers: set[Chamber]) -> Iterator[Chamber]:
 def e_matrix(first: Matrix, second: Matrix) -> tuple[Point, ...]:
     """E(first^-1 second)."""
     d = first.shape[0]
-    there = tableau_beside(first, second)
+    there = tableau_beside(first, second, only_valuations=True)
     back = there.at(range(d, 2 * d))
     rows = dict(zip(there.basis + back.basis, there.valuations + back.valuations, strict=True))
     return tuple(

@@ -62,7 +62,8 @@ class HullWalk:
         """The tableau at B_k, where k is filled up with the first block. The trail keeps the way there."""
         trail = self._trail
         if not trail:
-            trail.append(((), Tableau.of(self.matrix.field, self.matrix.columns).at(range(self.d))))
+            start = Tableau.of(self.matrix.field, self.matrix.columns, only_valuations=True)
+            trail.append(((), start.at(range(self.d))))
         while trail[-1][0] != others[: len(trail) - 1]:
             trail.pop()
         while (depth := len(trail) - 1) < len(others):

@@ -81,7 +81,7 @@ class Lattice:
 
     def _norms(self, vectors: Matrix) -> list[Any]:
         """N(f) = min val(B^-1 f) for each column f."""
-        rows, d = tableau_beside(self.basis, vectors).valuations, self.rank
+        rows, d = tableau_beside(self.basis, vectors, only_valuations=True).valuations, self.rank
         return [min(row.get(d + c, math.inf) for row in rows) for c in range(vectors.shape[1])]
 
     def norm(self, vector: Any) -> int | float:

@@ -1,6 +1,7 @@
 """The valuated matroid of a matrix: p(B) = val det M_B."""
 
 from collections import OrderedDict
+from functools import cached_property
 from typing import Any
 
 from graphbuild.building.inputs import check_rank
@@ -32,10 +33,14 @@ class MatrixPlucker(Plucker):
         tableau = self._matrix.select(members(subset))._tableau
         return tableau.value if tableau.rank == self.rank else INF
 
+    @cached_property
+    def _start(self) -> Tableau:
+        return Tableau.of(self._matrix.field, self._matrix.columns, only_valuations=True).at(list(members(self.basis)))
+
     def _cocircuits(self, basis: int, near: int) -> Cocircuits:
         if near in self._tableaux:
             self._tableaux.move_to_end(near)
-        tableau = self._tableaux[basis] = self._tableaux.get(near, self._matrix._tableau).at(list(members(basis)))
+        tableau = self._tableaux[basis] = self._tableaux.get(near, self._start).at(list(members(basis)))
         if len(self._tableaux) * self.rank * self.size > _MOST_CACHED_ENTRIES:
             self._tableaux.popitem(last=False)
         return dict(sorted(zip(tableau.basis, tableau.valuations, strict=True)))

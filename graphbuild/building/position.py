@@ -91,7 +91,7 @@ def distance_matrix(lattices: Any, field: FieldLike = None) -> Array:
     d, s = given[0].rank, len(given)
     if d == 2:
         return _distances_in_tree(given)
-    tableau, least = tableau_beside(*(L.basis for L in given)), []
+    tableau, least = tableau_beside(*(L.basis for L in given), only_valuations=True), []
     for i in tracked(range(s), "lattices", s):
         rows = tableau.at(range(i * d, i * d + d)).valuations
         least.append([min(row[c] for row in rows for c in range(j * d, j * d + d) if c in row) for j in range(s)])

@@ -1,14 +1,16 @@
 """Fields of Laurent series k((z)), computed in through the rational functions k(z)."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import flint
-from flint import fmpq_poly, fmpz_poly
+from flint import fmpq_poly, fmpz, fmpz_poly
 
 from graphbuild.core.limits import check_limit
-from graphbuild.fields.valued_field import Integral, ValuedField
+from graphbuild.fields.valued_field import Integral, Rows, ValuedField
+
+_MOST_PACKED_BITS = 2**22
 
 
 def polynomial_text(terms: Iterable[tuple[str, int]], variable: str) -> str:
@@ -92,6 +94,20 @@ class RationalLaurentField(LaurentField):
 
     def _coefficient_text(self, a: Integral, k: int) -> str:
         return str(a[k])
+
+    def _packed(self, rows: Rows) -> tuple[Rows, Integral, Callable[[Integral], int]]:
+        """Kronecker's substitution z = 2^B. If 2^B exceeds every coefficient of a minor, the trailing zeros of its
+        value show its valuation. The coefficients are bounded by the product of the 1-norms of the columns."""
+        if not all(isinstance(x, fmpz_poly) for row in rows for x in row):
+            return super()._packed(rows)
+        columns = list(zip(*rows, strict=True))
+        lengths = [sum(x.length() for x in column) for column in columns]
+        norms = [max(x.height_bits() for x in c) + n.bit_length() for c, n in zip(columns, lengths, strict=True)]
+        B = 1 + sum(sorted(norms)[-len(rows) :])
+        if B * max(lengths) > _MOST_PACKED_BITS:
+            return super()._packed(rows)
+        z = fmpz(1) << B
+        return [[x(z) for x in row] for row in rows], fmpz(1), lambda a: ((a & -a).bit_length() - 1) // B
 
 
 class FiniteLaurentField(LaurentField):

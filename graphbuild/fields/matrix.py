@@ -153,11 +153,11 @@ class Matrix:
         return Matrix._of, (self.field, self.rows)
 
 
-def tableau_beside(basis: Matrix, *others: Matrix) -> Tableau:
+def tableau_beside(basis: Matrix, *others: Matrix, only_valuations: bool = False) -> Tableau:
     """The tableau of (basis | others...) at the first block, which must be invertible."""
     basis._check_square()
     d = basis.shape[0]
-    tableau = Tableau.of(basis.field, basis.beside(*others).columns).at(range(d))
+    tableau = Tableau.of(basis.field, basis.beside(*others).columns, only_valuations).at(range(d))
     if tableau.rank < d:
         raise GraphbuildError(f"the {d}×{d} matrix has rank {tableau.rank}, so it has no inverse")
     return tableau

@@ -16,11 +16,15 @@ class PadicField(ValuedField):
         self.residue_size = p
         self._p = fmpz(p)
         self.constants = {"p": (self._p, fmpz(1))}
+        powers = [self._p**k for k in range(2 + 200 // p.bit_length())]
+        self._high_power, self._order_by_length = powers[-1], {x.bit_length(): k for k, x in enumerate(powers)}
 
     def integral(self, n: int) -> Integral:
         return fmpz(n)
 
     def order(self, a: Integral) -> int:
+        if (common := a.gcd(self._high_power)) != self._high_power:
+            return self._order_by_length[common.bit_length()]
         # Divide by p, p^2, p^4, ... and start over at the first that fails: few steps at any depth.
         order = 0
         while not a % self._p:

@@ -1,7 +1,7 @@
 """The tableau B^-1 M of a matrix M at a basis B of its columns: all our linear algebra."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,10 +25,11 @@ class Tableau:
     rows: Sequence[Sequence[Integral]]
     pivot: Integral
     basis: tuple[int, ...]
+    order: Callable[[Integral], int]  # the valuation of a nonzero entry of ``rows``
 
     @staticmethod
-    def of(field: ValuedField, columns: Sequence[Sequence[Element]]) -> "Tableau":
-        """The tableau at the unit vectors."""
+    def of(field: ValuedField, columns: Sequence[Sequence[Element]], only_valuations: bool = False) -> "Tableau":
+        """The tableau at the unit vectors. One for ``only_valuations`` is faster, but has no entry or determinant."""
         one = field.integral(1)
         scales, cleared = [], []
         for column in columns:
@@ -45,7 +46,8 @@ class Tableau:
                 ]
             )
         rows = list(zip(*cleared, strict=True))
-        return Tableau(field, scales, rows, one, (NO_COLUMN,) * len(rows))
+        entries, pivot, valuation = field._packed(rows) if only_valuations else (rows, one, field.order)
+        return Tableau(field, scales, entries, pivot, (NO_COLUMN,) * len(rows), valuation)
 
     def exchanged(self, r: int, c: int) -> "Tableau":
         """The tableau after column c has taken the place of basis[r]."""
@@ -57,7 +59,7 @@ class Tableau:
                 factor = row[c]
                 row = [(new * x - factor * y) // old for x, y in zip(row, top, strict=True)]
             rows.append(row)
-        return Tableau(self.field, self.scales, rows, new, (*self.basis[:r], c, *self.basis[r + 1 :]))
+        return Tableau(self.field, self.scales, rows, new, (*self.basis[:r], c, *self.basis[r + 1 :]), self.order)
 
     def at(self, columns: Sequence[int]) -> "Tableau":
         """Bring as many of these columns into the basis as are independent.
@@ -68,7 +70,7 @@ class Tableau:
         for r in range(len(self.rows)):
             if tableau.basis[r] not in wanted:
                 row = tableau.rows[r]
-                options = [(self.field.order(row[c]) + self.scales[c].order, c) for c in columns if row[c]]
+                options = [(self.order(row[c]) + self.scales[c].order, c) for c in columns if row[c]]
                 if options:
                     tableau = tableau.exchanged(r, min(options)[1])
         return tableau
@@ -80,7 +82,7 @@ class Tableau:
     @property
     def value(self) -> int:
         """val det B."""
-        return self.field.order(self.pivot) + sum(self.scales[c].order for c in self.basis)
+        return self.order(self.pivot) + sum(self.scales[c].order for c in self.basis)
 
     def determinant(self) -> Element:
         """det B, with the columns of B in the order of the rows."""
@@ -96,7 +98,7 @@ class Tableau:
     @cached_property
     def valuations(self) -> list[dict[int, int]]:
         """val(B^-1 M): for each row, its finite entries by column."""
-        order, scales = self.field.order, self.scales
+        order, scales = self.order, self.scales
         result = []
         for b, row in zip(self.basis, self.rows, strict=True):
             base = order(self.pivot) + scales[b].order

@@ -1,11 +1,12 @@
 """The interface of a discretely valued field."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 # A member of the ring A below. It has +, -, *, ** and an exact //, and is false exactly when zero.
 Integral: TypeAlias = Any
+Rows: TypeAlias = Sequence[Sequence[Integral]]
 
 
 class ValuedField(ABC):
@@ -57,6 +58,10 @@ class ValuedField(ABC):
     @abstractmethod
     def text(self, a: Integral, b: Integral, k: int) -> str:
         """z^k a/b, as the parser reads it."""
+
+    def _packed(self, rows: Rows) -> tuple[Rows, Integral, Callable[[Integral], int]]:
+        """A matrix over A as one over a faster ring, the 1 there, and a map that gives each minor its valuation."""
+        return rows, self.integral(1), self.order
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ValuedField) and self.name == other.name

@@ -10,6 +10,7 @@ import numpy as np
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import DECIMAL, MINUS_SIGNS, Array, exact
+from graphbuild.io.decimals import plain_decimals
 from graphbuild.notation.grids import read_labels
 from graphbuild.trees.distances import DistanceMatrix, as_distances
 
@@ -37,6 +38,14 @@ class Numbers:
         self._doubtful: str | None = None  # a number such as 1,234
         self._has_comma = self._has_point = False
 
+    def plain_row(self, text: str, delimiter: str = " ") -> Array | None:
+        """A short cut to ``row`` for a long line that holds nothing unusual."""
+        values = None if self._exactly else plain_decimals(text, delimiter)
+        if values is None or values.max() >= 2**53:
+            return None
+        self._has_point = self._has_point or "." in text
+        return values
+
     def row(self, cells: Sequence[str]) -> Array:
         """Floats, or exact numbers where floats would not do. NaN is a missing value."""
         if not self._exactly:
@@ -46,7 +55,7 @@ class Numbers:
                 pass
             else:
                 if not (np.abs(values) >= 2**53).any():
-                    self._has_point = self._has_point or any("." in cell for cell in cells[:50])
+                    self._has_point = self._has_point or "." in "".join(cells)
                     return values
         numbers = list(map(self._number, cells))
         is_plain = not self._exactly and all(x != x or abs(x) < 2**53 for x in numbers) and "/" not in "".join(cells)

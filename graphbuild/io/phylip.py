@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 from graphbuild.core.errors import GraphbuildError, LimitError, located, quoted
 from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
 from graphbuild.io.distance_rows import LAYOUTS, Numbers, Table, columns_of
 from graphbuild.trees.alignment import NOT_DNA
@@ -69,26 +70,47 @@ def _read_layout(
         if position == len(lines):
             raise _Misfit(f"the header claims {n} taxa, but the file ends after {i}", i)
         number, (name, rest) = lines[position][0], naming(lines[position][1])
-        columns, cells, position = columns_of(layout, i, n), rest.split(), position + 1
-        on_line = len(cells)
-        while len(cells) < len(columns) and position < len(lines):  # a wrapped row
-            cells += lines[position][1].split()
-            position += 1
+        columns = columns_of(layout, i, n)
         try:
-            if len(cells) != len(columns) or not name:
-                raise GraphbuildError("the count differs")
-            row = numbers.row(cells)
+            found = _read_row(rest, lines, position + 1, len(columns), numbers) if name else None
         except GraphbuildError as error:
-            short = f"it has {on_line} distances, but row {i + 1} of a {layout} matrix of {n} taxa has {len(columns)}"
-            fault = str(error) if on_line == len(columns) and name else short
-            raise _Misfit(f"line {number} ({quoted(name)}): {fault}", i) from None
-        table = table or Table(n)
+            raise _Misfit(f"line {number} ({quoted(name)}): {error}", i) from None
+        if found is None:
+            raise _Misfit(
+                f"line {number} ({quoted(name)}): it has {len(rest.split())} distances, "
+                f"but row {i + 1} of a {layout} matrix of {n} taxa has {len(columns)}",
+                i,
+            )
+        table, (row, position) = table or Table(n), found
         table.put(i, columns, row)
         labels.append(name)
     if position < len(lines):
         raise _Misfit(f"line {lines[position][0]}: more follows the {n} taxa of the header; a file holds one matrix", n)
     assert table is not None
     return table.finished(labels, numbers, mirror=layout != "square")
+
+
+def _read_row(
+    text: str, lines: Sequence[Line], following: int, count: int, numbers: Numbers
+) -> tuple[Array, int] | None:
+    """The row that starts in the text and may wrap onto the following lines, and the line after it."""
+    stop = following
+    # Where names are not indented, a wrapped row usually is.
+    while stop < len(lines) and lines[stop][1][0] in " \t" and lines[following - 1][1][0] not in " \t":
+        stop += 1
+    row = numbers.plain_row(" ".join([text, *(line for _, line in lines[following:stop])]))
+    if row is not None and len(row) == count:
+        return row, stop
+    cells, stop = text.split(), following
+    while len(cells) < count and stop < len(lines):
+        cells += lines[stop][1].split()
+        stop += 1
+    try:
+        return (numbers.row(cells), stop) if len(cells) == count else None
+    except GraphbuildError:
+        if stop == following:
+            raise
+        return None  # a short row has run into the next name
 
 
 def phylip_sequences(n: int, sites: int, lines: Sequence[Line]) -> list[tuple[str, str]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.limits import check_limit
+from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
 from graphbuild.io.distance_rows import LAYOUTS, MISSING, Numbers, Table, columns_of, is_number
 from graphbuild.io.exports import FORMULA
@@ -52,6 +53,14 @@ class _Sheet:
         while cells and not cells[-1].strip():
             cells.pop()
         return cells or [""]
+
+    def row(self, k: int, numbers: Numbers, has_name: bool = True) -> Array:
+        """The numbers of line k."""
+        text = self.lines[k][1][self._margin :].lstrip(" ")
+        name, _, rest = text.partition(self._delimiter) if has_name else ("", "", text)
+        is_whole = name.count('"') % 2 == 0 and (self._delimiter != " " or "\t" not in name)
+        values = numbers.plain_row(rest.rstrip(self._delimiter), self._delimiter) if is_whole else None
+        return numbers.row(self.cells(k)[has_name:]) if values is None else values
 
     def place(self, k: int) -> str:
         return f"line {self.lines[k][0]}"
@@ -151,7 +160,7 @@ def _headed(sheet: _Sheet, start: int, header: list[str], rows: list[str], numbe
     is_pushed = in_order and all(len(sheet.cells(start + k)) == len(sheet.cells(start)) - k for k in (1, len(rows) - 1))
     for k, name in enumerate(tracked(rows, "rows", len(rows))):
         with located(f"{sheet.place(start + k)} ({quoted(name)})"):
-            row = numbers.row(sheet.cells(start + k)[1:])
+            row = sheet.row(start + k, numbers)
             if len(row) > len(header):
                 raise GraphbuildError(f"it has {len(row)} distances, but the header has {len(header)} names")
         table.put(place[name], columns[len(header) - len(row) :] if is_pushed else columns[: len(row)], row)
@@ -189,7 +198,7 @@ def _headless(sheet: _Sheet, start: int, firsts: list[str], numbers: Numbers) ->
     rows = []
     for k in tracked(range(start, count), "rows", n):
         with located(sheet.place(k)):
-            rows.append(numbers.row(sheet.cells(k)[has_names:]))
+            rows.append(sheet.row(k, numbers, has_names))
 
     def misfits(layout: str) -> list[int]:
         return [i for i, row in enumerate(rows) if len(row) != len(columns_of(layout, i, n))]

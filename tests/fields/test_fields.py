@@ -8,6 +8,7 @@ import pytest
 import sympy
 
 import graphbuild as gb
+from graphbuild.fields.tableau import Tableau
 from tests.reference import FIELDS, leibniz, random_entry, random_matrix
 
 ALL = [*FIELDS, f"GF({2**89 - 1})((z))", f"Q_{2**89 - 1}", "GF(27)((z))"]
@@ -145,3 +146,24 @@ def test_errors_name_the_row_and_the_column():
         gb.Matrix([[1, 0], ["z+", 1]])
     with pytest.raises(gb.GraphbuildError, match="row 2 has 1 entry, but row 1 has 2"):
         gb.Matrix([[1, 0], [1]])
+
+
+@pytest.mark.parametrize("field", ["Q((z))", "C((z))"])
+def test_packed_tableaux_have_the_valuations_of_true_ones(field):
+    rng = random.Random(5)
+    # Powers of 2 in the coefficients are what could be mistaken for powers of z.
+    factors = ["1", "-1", "2^40", "1 + z^50", "(2 - z)^9", "(1 + z)^20", "1/(4 - z)", "2^70 - 1"]
+    for _ in range(40):
+        d = rng.randint(1, 4)
+        rows = random_matrix(rng, field, d, d + 3).rows
+        M = gb.Matrix([[x * gb.element(rng.choice(factors), field) for x in row] for row in rows], field)
+        for _ in range(4):
+            columns = rng.sample(range(d + 3), d + 3)
+            true, packed = (Tableau.of(M.field, M.columns, flag).at(columns[:d]) for flag in (False, True))
+            assert (packed.basis, packed.valuations) == (true.basis, true.valuations)
+
+
+@pytest.mark.parametrize("p", [2, 3, 65537, 2**89 - 1])
+def test_p_adic_valuations_at_every_depth(p):
+    for k in [*range(210), 1000, 4097]:
+        assert gb.element(-(p + 1) * p**k, f"Q_{p}").valuation == k

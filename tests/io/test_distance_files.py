@@ -1,8 +1,10 @@
+import random
 from fractions import Fraction
 
 import pytest
 
 import graphbuild as gb
+from graphbuild.io.decimals import plain_decimals
 from graphbuild.io.distance_files import parse_distances
 from graphbuild.io.tree_files import parse_trees
 
@@ -137,20 +139,35 @@ def test_which_numbers_are_exact():
 
 
 def test_long_rows_are_read_as_python_reads_them(both_ways):
-    texts = [
-        "0.1",
-        "123456.789012",
-        "1e-5",
-        "2.5E+3",
-        "0.30000000000000004",
-        "7",
-        ".5",
-        "5.",
-        "1e-30",
-        "0.000000000000000001",
-    ] * 40
-    rows = "".join(f"t{i} {' '.join(texts[:i])}\n" for i in range(len(texts) + 1))
-    assert parse_distances(f"{len(texts) + 1}\n{rows}").tolist()[-1][:-1] == list(map(float, texts))
+    rng = random.Random(1)
+    for _ in range(30):
+        mantissas = [str(rng.randrange(10 ** rng.randint(1, 15))) for _ in range(300)]
+        texts = [x[: (k := rng.randint(0, len(x)))] + rng.choice([".", ""]) + x[k:] for x in mantissas]
+        texts = [x + rng.choice(["", "", "e-7", "E+03", "e20"]) for x in texts]
+        assert plain_decimals(" \t".join(texts), " ").tolist() == list(map(float, texts))
+        assert plain_decimals(", ".join(texts), ",").tolist() == list(map(float, texts))
+    for odd in ["", ".", "1e", "1e+", "1.2.3", "1 2", "-1", "1x", "NA", "9007199254740993", "1e-23", "1e99999", "1\0"]:
+        for row in ([odd, *texts], [*texts, odd]):
+            assert plain_decimals(",".join(row), ",") is None, odd
+
+
+@pytest.mark.parametrize("odd", ["0.25", "0.30000000000000004"])
+def test_large_matrices_in_each_layout(odd):
+    n = 250
+    cells = [["0" if i == j else odd if i + j == n else f"{i * j / 997:.6f}" for j in range(n)] for i in range(n)]
+
+    def wrapped(row, indent):
+        return f"\n{indent}".join(" ".join(row[k : k + 7]) for k in range(0, n, 7))
+
+    for text in (
+        f"{n}\n" + "".join(f"t{i + 1} {' '.join(row[:i])}\n" for i, row in enumerate(cells)),
+        f"{n}\n" + "".join(f"t{i + 1} {wrapped(row, '  ')}\n" for i, row in enumerate(cells)),
+        f"{n}\n" + "".join(f" t{i + 1} {wrapped(row, '')}\n" for i, row in enumerate(cells)),
+        "".join(f"t{i + 1},{','.join(row)},,\n" for i, row in enumerate(cells)),
+        "".join(f'"t{i + 1}" {" ".join(row)}\n' for i, row in enumerate(cells)),
+        "".join("\t".join(row) + "\n" for row in cells),
+    ):
+        assert parse_distances(text) == gb.DistanceMatrix([list(map(float, row)) for row in cells])
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,63 @@
+"""Reading a long row of plain decimals at the speed of the disk.
+
+Below 2^53 an integer is a float exactly, and so is a power of ten up to 10^22. One product or quotient of the
+two is therefore rounded just as Python's ``float`` rounds the text (Clinger). Any other row is left to Python.
+"""
+
+import numpy as np
+
+from graphbuild.core.kernels import Buffer, Kernel
+from graphbuild.core.numbers import Array
+
+_SHORTEST = 2000  # characters of a row that is worth a kernel
+_POWERS = np.array([float(10**k) for k in range(23)])
+_SPACE, _TAB, _POINT, _PLUS, _MINUS, _ZERO, _E, _SMALL_E = b" \t.+-0Ee"
+
+
+def plain_decimals(text: str, delimiter: str) -> Array | None:
+    """The numbers between the delimiters, or None unless the row is long and all are plain and unsigned."""
+    if len(text) < _SHORTEST or not text.isascii():
+        return None
+    out = np.empty(len(text) // 2 + 1)
+    characters = np.frombuffer(text.strip(" ").encode() + b"\0\0", np.uint8)
+    # A long row promises many more like it.
+    count = _read(len(text) ** 2 // 10, characters, ord(delimiter), _POWERS, out)
+    return out[:count] if count else None
+
+
+@Kernel
+def _read(text: Buffer, delimiter: int, powers: Buffer, out: Buffer) -> int:
+    """The text ends in two zero bytes. Returns the count of numbers, or 0 if something else is met."""
+    count = k = 0
+    while True:
+        while text[k] == _SPACE or (text[k] == _TAB and delimiter == _SPACE):
+            k += 1
+        start, point, mantissa = k, -1, 0
+        while _ZERO <= text[k] <= _ZERO + 9 or (text[k] == _POINT and point < 0):
+            if text[k] == _POINT:
+                point = k
+            else:
+                mantissa = 10 * mantissa + (text[k] - _ZERO)
+                if mantissa >= 2**53:
+                    return 0
+            k += 1
+        if k - start == int(point >= 0):
+            return 0
+        exponent = point + 1 - k if point >= 0 else 0
+        if text[k] == _E or text[k] == _SMALL_E:
+            sign, written = -1 if text[k + 1] == _MINUS else 1, 0
+            k = start = k + (2 if text[k + 1] == _MINUS or text[k + 1] == _PLUS else 1)
+            while _ZERO <= text[k] <= _ZERO + 9 and written < 1000:
+                written, k = 10 * written + (text[k] - _ZERO), k + 1
+            if k == start:
+                return 0
+            exponent += sign * written
+        if abs(exponent) > 22:
+            return 0
+        out[count] = mantissa * powers[exponent] if exponent >= 0 else mantissa / powers[-exponent]
+        count += 1
+        if k == len(text) - 2:
+            return count
+        if text[k] != delimiter and not (text[k] == _TAB and delimiter == _SPACE):
+            return 0
+        k += 1
