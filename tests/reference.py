@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, permutations, product
 
 import networkx as nx
@@ -46,14 +47,14 @@ def leibniz(rows):
 def closure_hull(lattices, convention):
     """Close the classes under intersection (or sum) with the multiples of the inputs."""
     found = {gb.LatticeClass(L) for L in lattices}
-    todo = list(found)
+    todo, multiple = list(found), cache(lambda i, k: lattices[i].shifted(k))
     while todo:
         A = todo.pop().representative
-        for B in lattices:
+        for i, B in enumerate(lattices):
             exponents = gb.relative_position(B, A)
             # Outside this range one of the two contains the other.
             for k in range(exponents[0] + 1, exponents[-1]):
-                new = gb.LatticeClass(A & B.shifted(k) if convention == "min" else A + B.shifted(k))
+                new = gb.LatticeClass(A & multiple(i, k) if convention == "min" else A + multiple(i, k))
                 if new not in found:
                     found.add(new)
                     todo.append(new)

@@ -44,7 +44,7 @@ def positions(X: "FlagComplex") -> Array:
 
 def oblique(points: Array) -> Array:
     """A view of space from a direction that no short lattice vector takes."""
-    return (points[:, :2] - points[:, 2:] * (0.43, 0.29)).round(4) + 0.0
+    return (points[:, :2] - points[:, 2:] * (0.62, 0.27)).round(4) + 0.0
 
 
 def _connected(graph: Any) -> Array:

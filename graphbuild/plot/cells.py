@@ -8,8 +8,8 @@ import numpy as np
 from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array, to_float
-from graphbuild.plot.graphs import outward, vertex_hints
-from graphbuild.plot.scene import INK, INPUT, Dots, Label, Scene, dot_size
+from graphbuild.plot.graphs import MOST_LABELS, outward, vertex_hints
+from graphbuild.plot.scene import INK, INPUT, Dots, Label, Scene, dot_size, flat
 from graphbuild.tropical.cells import CellDecomposition, radius_showing
 from graphbuild.tropical.points import INF, Point, point_text
 from graphbuild.tropical.polytrope import Polytrope
@@ -44,15 +44,20 @@ class CellPicture:
         known = set(vertices)
         for cell, some in corners:
             if cell.dimension() == 1:
-                ends = sorted(some, key=lambda x: x not in known)
-                is_ray = not cell.is_bounded() and ends[1] not in known
-                (self.scene.arrows if is_ray else self.scene.solid).append(self.place(ends))
+                self._add_edge(self.place(some), [not cell.is_bounded() and x not in known for x in some], radius)
             elif cell.dimension() == 2 and (self._is_true or cell.is_bounded()) and self._has(some):
                 self.scene.polygons.append(self.place(_around(some)))
         self._vertices = Dots(
             self.place(vertices), INK, min(dot_size(len(vertices)), 6), hints=lambda: list(map(point_text, vertices))
         )
         self.scene.dots.append(self._vertices)
+
+    def _add_edge(self, ends: Array, goes_on: list[bool], radius: int | None) -> None:
+        self.scene.solid.append(ends)
+        for start, end in (pair for pair, is_open in zip((ends[::-1], ends), goes_on, strict=True) if is_open):
+            # The head lies beyond the window, where no dot hides it.
+            reach = max(radius or 0, 3) / 7 if self._is_true else 0.3
+            self.scene.arrows.append((end, end + reach * (end - start) / np.abs(end - start).max()))
 
     def _has(self, points: Sequence[Point]) -> bool:
         return self._is_true or all(x in self._places for x in points)
@@ -84,17 +89,30 @@ class CellPicture:
         if labels:
             points = self.place(list(labels))
             self.scene.dots.append(Dots(points, INPUT, 8 if len(labels) < 30 else 4))
-            away = outward(points, self._vertices.points.mean(axis=0) if len(self._vertices.points) else points[0])
+            if len(labels) > MOST_LABELS:
+                return
+            outside = outward(points, self._vertices.points.mean(axis=0) if len(self._vertices.points) else points[0])
+            lines = np.concatenate([self.scene.segments("solid"), self.scene.segments("arrows")])
+            away = [_clear_of(lines, x, wanted) for x, wanted in zip(points, outside, strict=True)]
             texts = [", ".join(names) for names in labels.values()]
-            self.scene.labels += list(map(Label, points, texts, away)) if len(labels) <= 60 else []
+            self.scene.labels += map(Label, points, texts, away)
+
+
+def _clear_of(lines: Array, point: Array, wanted: Array) -> Array:
+    """A direction near the wanted one, and in the widest gap between the lines that end at the point."""
+    ends = np.concatenate([lines, lines[:, ::-1]])
+    taken = outward(flat(ends[(ends[:, 0] == point).all(axis=1), 1]), flat(point))
+    turns = np.arange(8) * np.pi / 4
+    options = np.column_stack([np.cos(turns), np.sin(turns)])
+    return options[((options @ taken.T).max(axis=1, initial=-0.5) - 0.2 * options @ wanted).round(6).argmin()]
 
 
 def _around(corners: list[Point]) -> list[Point]:
     """The corners of a polygon in their order round it."""
     points = np.array([[to_float(c - o) for c, o in zip(x, corners[0], strict=True)] for x in corners])
     points -= points.mean(axis=0)
-    flat = points @ np.linalg.svd(points)[2][:2].T
-    order = np.argsort(np.arctan2(flat[:, 1], flat[:, 0])).tolist()
+    x, y = np.linalg.svd(points)[2][:2] @ points.T
+    order = np.argsort(np.arctan2(y, x)).tolist()
     order = order[order.index(0) :] + order[: order.index(0)]
     return [corners[k] for k in (order if order[1] < order[-1] else [0, *order[:0:-1]])]
 

@@ -13,7 +13,7 @@ from graphbuild.plot.scene import INK, INPUT, TYPE_COLORS, Dots, Label, Scene, d
 from graphbuild.trees.tree import Tree
 
 MOST_DOTS = 5000
-_MOST_LABELS, _MOST_LENGTHS, _MOST_LEAF_LABELS = 60, 40, 1000
+MOST_LABELS, _MOST_LENGTHS, _MOST_LEAF_LABELS = 60, 40, 1000
 
 
 def vertex_hints(X: FlagComplex, ids: Array) -> list[str]:
@@ -63,9 +63,9 @@ def complex_scene(X: FlagComplex) -> Scene:
                 Dots(points[ids], color, dot_size(len(X)), name and f"type {name}", partial(vertex_hints, X, ids))
             )
     labels = {i: ", ".join(names) for i, names in X._vertices.inputs.items()}
-    if not labels and len(X) <= _MOST_LABELS and "field" not in X._vertices.properties:
+    if not labels and len(X) <= MOST_LABELS and "field" not in X._vertices.properties:
         labels = dict(enumerate(map(str, X._vertices.columns(np.arange(len(X)))["label"])))
-    if len(labels) <= _MOST_LABELS:
+    if len(labels) <= MOST_LABELS:
         for i, text in labels.items():
             around = points[X._neighbors(i)] if X.degree(i) else points
             scene.labels.append(Label(points[i], text, outward(points[[i]], around.mean(axis=0))[0]))
@@ -90,7 +90,7 @@ def tree_scene(tree: Tree) -> Scene:
             scene.labels.append(Label((start + end) / 2, f"{to_float(length):.4g}", across, is_minor=True))
     is_leaf = np.isin(np.arange(n), leaves)
     for v, label in enumerate(tree.labels):
-        if label and len(leaves) <= (_MOST_LEAF_LABELS if is_leaf[v] else _MOST_LABELS):
+        if label and len(leaves) <= (_MOST_LEAF_LABELS if is_leaf[v] else MOST_LABELS):
             away = outward(points[[v]], points[max(tree.parents[v], 0)])[0] if has_rays else (1, 0)
             scene.labels.append(Label(points[v], label, away))
     if n <= MOST_DOTS:

@@ -73,7 +73,10 @@ def draw(scene: Scene) -> Any:
             )
             cone = {"sizemode": "raw", "sizeref": np.ptp(rays) / 25, "anchor": "tip", "colorscale": [INK, INK]}
             traces.append(go.Cone(**tips, **cone, showscale=False, hoverinfo="skip"))
-        return go.Figure(traces, layout | {"scene": axes | {"aspectmode": "data", "annotations": notes}})
+        # The view of the still picture. Plotly's own looks along (1, 1, 1), which hides many edges.
+        camera = {"eye": {"x": 1.12, "y": 0.49, "z": 1.8}, "up": {"x": 0, "y": 1, "z": 0}}
+        space = {"aspectmode": "data", "annotations": notes, "camera": camera, "dragmode": "orbit"}
+        return go.Figure(traces, layout | {"scene": axes | space, "margin": {"l": 0, "r": 0, "t": 60, "b": 0}})
     for (ax, ay), (x, y) in scene.segments("arrows").tolist():
         notes.append(
             {
@@ -107,7 +110,7 @@ def _faces(scene: Scene) -> Any:
 
 
 def page(figure: Any) -> str:
-    config = {"scrollZoom": True, "displaylogo": False, "responsive": True}
+    config = {"scrollZoom": True, "displaylogo": False, "responsive": True, "showSendToCloud": False}
     return "<!DOCTYPE html>\n" + figure.to_html(
-        include_plotlyjs=True, div_id="picture", config=config, default_height="96vh"
+        include_plotlyjs=True, div_id="picture", config=config, default_height="94vh"
     ).removeprefix("<!doctype html>\n")

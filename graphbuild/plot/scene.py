@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from graphbuild.complexes.layout import oblique
 from graphbuild.core.numbers import Array
 
 INK, FAINT, FILL, INPUT = "#1f2933", "#7b8794", "#cfe3f3", "#c2185b"
@@ -49,6 +50,12 @@ class Scene:
 
     def segments(self, kind: str) -> Array:
         return np.array(getattr(self, kind), dtype=float).reshape(-1, 2, self.dimension)
+
+
+def flat(points: Any) -> Array:
+    """Where points lie on paper."""
+    points = np.asarray(points, dtype=float)
+    return points if points.shape[-1] == 2 else oblique(points.reshape(-1, 3)).reshape(*points.shape[:-1], 2)
 
 
 def dot_size(count: int) -> float:

@@ -5,16 +5,13 @@ import warnings
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from graphbuild.complexes.layout import oblique
 from graphbuild.core.errors import warn
-from graphbuild.core.numbers import Array
 from graphbuild.io.graphml import NOT_XML
-from graphbuild.plot.scene import FAINT, FILL, INK, Label, Scene
+from graphbuild.plot.scene import FAINT, FILL, INK, Label, Scene, flat
 
 _LINES: dict[str, dict[str, Any]] = {
     "thin": {"colors": FAINT, "linewidths": 0.5, "alpha": 0.7},
@@ -29,26 +26,21 @@ class _Figure(Figure):
         return saved(self, "png")
 
 
-def _flat(points: Any) -> Array:
-    points = np.asarray(points, dtype=float)
-    return points if points.shape[-1] == 2 else oblique(points.reshape(-1, 3)).reshape(*points.shape[:-1], 2)
-
-
 def draw(scene: Scene) -> Figure:
     figure = _Figure(figsize=(7, scene.height))
     axes = figure.add_subplot()
     axes.set_title(scene.title, fontsize=10, color=FAINT, parse_math=False, pad=14)
     alpha = 0.85 if scene.dimension == 2 and scene.axes else 0.35
-    axes.add_collection(PolyCollection(list(map(_flat, scene.polygons)), facecolors=FILL, linewidths=0, alpha=alpha))
+    axes.add_collection(PolyCollection(list(map(flat, scene.polygons)), facecolors=FILL, linewidths=0, alpha=alpha))
     for kind, style in _LINES.items():
-        lines = _flat(scene.segments(kind))
+        lines = flat(scene.segments(kind))
         axes.add_collection(LineCollection(list(lines), rasterized=len(lines) > 50_000, **style))
-    for start, end in _flat(scene.segments("arrows")):
+    for start, end in flat(scene.segments("arrows")):
         arrow = {"arrowstyle": "-|>", "color": INK, "linewidth": 1.2, "shrinkA": 0, "shrinkB": 0}
         axes.annotate("", end, start, arrowprops=arrow, annotation_clip=False, zorder=2)
         axes.update_datalim([start, end])
     for dots in scene.dots:
-        x, y = _flat(dots.points).T
+        x, y = flat(dots.points).T
         edge = 0.7 if dots.size > 2.5 else 0.2
         axes.scatter(x, y, s=dots.size**2, c=dots.color, edgecolors=INK, linewidths=edge, zorder=3, label=dots.name)
     for label in scene.labels:
@@ -57,7 +49,7 @@ def draw(scene: Scene) -> Figure:
         legend = axes.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
         for text in legend.get_texts():
             text.set_parse_math(False)
-    axes.margins(0.07, 0.07 if scene.is_to_scale else min(0.07, 0.2 / scene.height))
+    axes.margins(0.09, 0.11 if scene.is_to_scale else min(0.07, 0.2 / scene.height))
     axes.autoscale_view()
     if scene.is_to_scale:
         axes.set_aspect("equal")
@@ -69,13 +61,14 @@ def _write(axes: Any, label: Label) -> None:
     (dx, dy), gap = label.away, 2 if label.is_minor else 7
     axes.annotate(
         NOT_XML.sub("\ufffd", label.text),
-        _flat(label.point),
+        flat(label.point),
         (gap * dx, gap * dy),
         textcoords="offset points",
         ha="left" if dx > 0.35 else "right" if dx < -0.35 else "center",
         va="bottom" if dy > 0.35 else "top" if dy < -0.35 else "center",
         fontsize=7.5 if label.is_minor else 10,
         color=FAINT if label.is_minor else INK,
+        bbox=None if label.is_minor else {"boxstyle": "round,pad=0.05", "color": "white", "alpha": 0.7},
         parse_math=False,
         annotation_clip=False,
         zorder=4,
