@@ -1,6 +1,7 @@
 """Running many jobs in order, with results that survive a kill."""
 
 import hashlib
+import math
 import os
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
@@ -14,6 +15,7 @@ from graphbuild.batch.journal import opened_journal
 from graphbuild.batch.workers import LocalProcesses
 from graphbuild.core.errors import GraphbuildError, located
 from graphbuild.core.limits import DEFAULTS, limit, limits
+from graphbuild.core.numbers import exact
 from graphbuild.core.progress import tracked
 from graphbuild.io.reports import Report
 from graphbuild.io.text import PathLike, decode, json_text, load_json, read_bytes, reading
@@ -40,7 +42,8 @@ def batch_results(jobs: Any, executor: Executor | None, output: PathLike | None)
     folder = Path()
     if isinstance(jobs, str | os.PathLike):
         with reading(jobs) as text:
-            folder, jobs = Path(jobs).parent, [line for line in text.split("\n") if line.strip()]
+            is_array = text.lstrip().startswith("[") and text.rstrip().endswith("]")
+            folder, jobs = Path(jobs).parent, _loaded(text) if is_array else filter(str.strip, text.split("\n"))
     jobs = list(jobs)
     texts = (job.strip() if isinstance(job, str) else json_text(job) for job in jobs)
     digests = [hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12] for text in texts]
@@ -55,9 +58,19 @@ def batch_results(jobs: Any, executor: Executor | None, output: PathLike | None)
             yield result
 
 
+def _loaded(text: str) -> Any:
+    """JSON in which 3.0 is whole, and a decimal that no float holds stays text, to be taken as typed."""
+
+    def number(digits: str) -> int | float | str:
+        x, near = exact(digits), float(digits)
+        return x if isinstance(x, int) else near if math.isfinite(near) and exact(near) == x else digits
+
+    return load_json(text, parse_float=number)
+
+
 def _prepared(job: Any, folder: Path) -> Any:
     """The job with the text of its file, which a worker on another machine could not open."""
-    job = load_json(job) if isinstance(job, str) else job
+    job = _loaded(job) if isinstance(job, str) else job
     if isinstance(job, Mapping) and isinstance(job.get("file"), str) and "text" not in job:
         with located(job["file"]):
             text = decode(read_bytes(folder / job["file"]))
@@ -105,7 +118,7 @@ def _in_order(jobs: Sequence[tuple[Any, Path]], executor: Executor | None) -> It
 
 def _failure(job: Any, error: BaseException) -> Report:
     with suppress(GraphbuildError):
-        job = load_json(job) if isinstance(job, str) else job
+        job = _loaded(job) if isinstance(job, str) else job
     heading = {"id": job["id"]} if isinstance(job, Mapping) and "id" in job else {}
     if isinstance(error, BrokenExecutor):
         return heading | {"error": "the process that ran this job died, perhaps for lack of memory"}

@@ -58,7 +58,8 @@ class Numbers:
                     self._has_point = self._has_point or "." in "".join(cells)
                     return values
         numbers = list(map(self._number, cells))
-        is_plain = not self._exactly and all(x != x or abs(x) < 2**53 for x in numbers) and "/" not in "".join(cells)
+        fits = (x != x or (abs(x) < 2**53 and "/" not in cell) for x, cell in zip(numbers, cells, strict=True))
+        is_plain = not self._exactly and all(fits)
         return np.array(numbers, dtype=np.float64 if is_plain else object)
 
     def _number(self, cell: str) -> Any:

@@ -4,6 +4,7 @@ import codecs
 import json
 import math
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -71,6 +72,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if fence := re.match(r"\s*```\w*[ \t]*(?=\n)", text):  # pasted from Markdown
+        text = text[fence.end() :].rstrip().removesuffix("```")
     if not text or text.isspace():
         raise GraphbuildError("the file is empty")
     return text

@@ -7,6 +7,8 @@ from graphbuild.notation.brackets import bracketed_matrices, has_brackets, tuple
 from graphbuild.notation.latex import has_latex, latex_matrices
 from graphbuild.notation.rows import NamedRows, split_row, unquoted
 
+# A failed cell of a spreadsheet is no comment: its row would be lost in silence.
+_HASH = r"#(?!DIV/0!|N/A\b|VALUE!|REF!|NAME\?|NUM!|NULL!|#+[,;\t])"
 _NAME_LINE = re.compile(r"(\S.*?)\s*(?::=|=|:)[\"\s,;]*")
 
 
@@ -20,14 +22,14 @@ def split_matrices(text: str) -> list[NamedRows]:
     if has_latex(text):
         return latex_matrices("\n".join(line for line in lines if not _is_comment(line)))
     # A line that is all comment neither ends a matrix nor belongs to it.
-    numbered = [(n, line.partition("#")[0]) for n, line in enumerate(lines, 1) if not _is_comment(line)]
+    numbered = [(n, re.split(rf"(?<!#){_HASH}", line)[0]) for n, line in enumerate(lines, 1) if not _is_comment(line)]
     if has_brackets(bare := tuples_as_lists("\n".join(line for _, line in numbered))):
         return bracketed_matrices(bare)
     return _plain_matrices(numbered)
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "%")) and not re.match(r"\s*%\d+\s*=", line)
+    return re.match(rf'[ \t"]*(?:{_HASH}|%(?!\d+\s*=))', line) is not None
 
 
 def _plain_matrices(lines: list[tuple[int, str]]) -> list[NamedRows]:

@@ -1,6 +1,7 @@
 """Distance matrices: exact for integers and fractions, and floating point for measured values."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -172,7 +173,13 @@ def check_same_taxa(first: Sequence[Any], second: Sequence[Any], names: tuple[st
     if sets[0] != sets[1]:
         extra = [[x for x in own if x not in other] for own, other in ((first, sets[1]), (second, sets[0]))]
         parts = [f"only {name} has {listed(only)}" for name, only in zip(names, extra, strict=True) if only]
-        raise GraphbuildError("the taxa differ: " + ", and ".join(parts))
+        alike = set(map(_outline, extra[0])) & set(map(_outline, extra[1]))
+        hint = "; some differ only in case, in _ for a space, or in how an accent is encoded" if alike else ""
+        raise GraphbuildError("the taxa differ: " + ", and ".join(parts) + hint)
+
+
+def _outline(name: Any) -> str:
+    return unicodedata.normalize("NFC", str(name)).casefold().replace("_", " ")
 
 
 def _from_frame(frame: Any) -> tuple[list[str] | None, Array]:

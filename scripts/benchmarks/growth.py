@@ -39,7 +39,7 @@ CASES: list[tuple[str, int, str, Callable[[int], Any], Callable[[Any, int], int]
     ("d, for s=2", 4, "hull", lambda d: _random(2, d), lambda _, d: d * d),
     (
         "points of TP^3",
-        28,
+        10,
         "tconv --cells",
         lambda n: str(gb.random_points(n, 4, seed=1, spread=999)),
         lambda r, _: sum(r["cell_f_vector"]),

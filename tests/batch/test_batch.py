@@ -102,3 +102,12 @@ def test_a_dask_cluster_on_loopback(cli):
     ) as cluster:
         lines = cli.lines("batch", "jobs.jsonl", "--scheduler", cluster.scheduler_address)
     assert list(map(json.loads, lines)) == gb.run_batch("jobs.jsonl")
+
+
+def test_jobs_as_other_programs_write_them(tmp_path):
+    # 1 + 2^-60 has 60 decimals, and as a float it would be 1.
+    entry = f"1.{5**60:060}"
+    job = f'{{"field": "Q_2", "matrices": [[[1, 0], [0, 1]], [[1, 0], [0, {entry}]]], "radius": 99.0}}'
+    for text in (job, f"[\n{job}\n]\n"):
+        (tmp_path / "jobs").write_text(text)
+        assert [result["vertex_count"] for result in gb.run_batch(tmp_path / "jobs")] == [61]

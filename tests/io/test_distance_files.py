@@ -218,3 +218,12 @@ def test_nexus_trees():
     trees = parse_trees(text)
     assert [tree.name for tree in trees] == ["first one", "second", "third"]
     assert trees == list(map(gb.Tree, ["((a:1,'b; c':2)1:3,'it''s':4);", "('it''s','b; c',a);", "('b; c',a,d);"]))
+
+
+def test_names_that_look_alike_are_told_apart():
+    with pytest.raises(gb.GraphbuildError, match="how an accent is encoded"):
+        parse_distances(",\u00c9meu,b,c\nE\u0301meu,0,1,2\nb,1,0,2\nc,2,2,0")
+
+
+def test_a_blank_diagonal_changes_nothing():
+    assert parse_distances(",a,b\na,n/a,0.1\nb,0.1,n/a") == parse_distances(",a,b\na,0,0.1\nb,0.1,0")

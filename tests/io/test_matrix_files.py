@@ -89,3 +89,13 @@ def test_refusals_name_the_file(file, content, words):
 )
 def test_points(file, text):
     assert gb.read_polytope(file(text)).generators == ((0, 0.5, float("inf")), (0, 2, -1))
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "#####"])
+def test_a_failed_cell_of_a_spreadsheet_is_no_comment(file, cell):
+    with pytest.raises(gb.GraphbuildError, match=f"row 2, column 1: '{cell}' is not a number"):
+        gb.read_polytope(file(f"### points ###\n0,1,2  ## first\n{cell},1,0\n0,0,5\n"))
+
+
+def test_a_block_pasted_from_markdown(file):
+    assert gb.read_polytope(file("```csv\n0,1\n2,0\n```\n")).generators == ((0, 1), (2, 0))
