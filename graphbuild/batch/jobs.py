@@ -27,7 +27,7 @@ _OPTIONS = {
     "membrane": (*_MATRICES, *_WINDOW),
     "intersect": (*_MATRICES, *_WINDOW, "method"),
     "compare": _MATRICES,
-    "tconv": ("points", "names", "random", *_WINDOW, "max", "columns"),
+    "tconv": ("points", "names", "random", "convention", *_WINDOW, "max", "columns"),
     "ball": ("field", "rank", "radius", "center", "count"),
     "nj": ("distances", "names", "model", "exact", "clear_negative"),
     "tree": (),
@@ -92,8 +92,8 @@ def _text(job: Mapping[str, Any]) -> str:
 def _matrices(command: str, job: Mapping[str, Any]) -> MatrixFile:
     if "file" in job or "text" in job:
         found = MatrixFile.parse(_text(job))
-        return found._replace(names=job.get("names", found.names))
-    data = {key: job[key] for key in ("matrices", "matrix", "points", "field", "names") if key in job}
+        return found._replace(**{key: job[key] for key in ("names", "convention") if key in job})
+    data = {key: job[key] for key in ("matrices", "matrix", "points", "field", "names", "convention") if key in job}
     if "random" in job:
         size = "size" if command == "tconv" else "rank"
         if not {"count", size, "seed"} <= set(job["random"]) <= {"count", size, "seed", "spread"}:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from graphbuild.core.errors import GraphbuildError, quoted
+from graphbuild.core.errors import GraphbuildError, quoted, warn
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike, field_of
 from graphbuild.fields.parser import Parser
@@ -51,4 +51,6 @@ def read_each(given: Any, field: FieldLike, read: Callable[[Any, Parser, str | N
             raise GraphbuildError(
                 f"mixed ranks: {place} has {results[-1].rank} rows, but matrix 1 has {results[0].rank}"
             )
+    if field is None and parser.variable is None and not any(hasattr(x, "field") for _, x in items):
+        warn("no entry has a variable, and numbers are units in Q((z)); for p-adic input give --field Q_p, or field=")
     return results

@@ -1,7 +1,7 @@
 """Problem B of the paper: intersections of apartments and of membranes."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal
 
 from graphbuild.building.apartment import e_matrix
@@ -17,7 +17,7 @@ from graphbuild.fields.names import FieldLike
 from graphbuild.tropical.cells import CellDecomposition, count_in_cells, radius_showing
 from graphbuild.tropical.lattice_polytope import check_listable
 from graphbuild.tropical.matroid import Matroid
-from graphbuild.tropical.matroid_cells import MatroidCells, with_loops
+from graphbuild.tropical.matroid_cells import MatroidCells, least_cell, walk_matroids, with_loops
 from graphbuild.tropical.points import INF, Point, delta
 from graphbuild.tropical.polytrope import Polytrope
 from graphbuild.tropical.window import walk_window
@@ -28,7 +28,8 @@ def intersect(
 ) -> "Intersection":
     """The intersection of membranes, apartments or matrices.
 
-    Apartments go by Alessandrini's method, and anything else by Algorithm 4, which is the method "cells".
+    Apartments go by Alessandrini's method, and anything else by Algorithm 4, cut short to the cells near the
+    result. The method "cells" is that algorithm as printed, which visits every cell.
 
     >>> both = intersect([[[1, 0], [0, 1]], [[1, "z"], ["z^2", 1]]])
     >>> both.is_empty(), both.is_bounded(), both.complex().f_vector()
@@ -40,7 +41,7 @@ def intersect(
         raise GraphbuildError(f"the method is 'alessandrini' or 'cells', not {quoted(method)}")
     if method == "alessandrini" and wide:
         raise GraphbuildError(f"matrix {wide} is not square, but Alessandrini's method needs apartments")
-    return _OfMembranes(given) if wide or method == "cells" else _OfApartments(given)
+    return _OfMembranes(given, prune=method is None) if wide or method == "cells" else _OfApartments(given)
 
 
 class Intersection(Region):
@@ -104,19 +105,34 @@ class _OfApartments(Intersection):
 class _OfMembranes(Intersection):
     """A cell of [M_1 | ... | M_s] lies in [M_i] exactly when block i spans its matroid."""
 
-    def __init__(self, membranes: Sequence[Membrane]) -> None:
+    def __init__(self, membranes: Sequence[Membrane], prune: bool) -> None:
+        self._prune = prune
         super().__init__(membranes, Membrane(membranes[0].matrix.beside(*(M.matrix for M in membranes[1:]))))
         self._blocks, start = [], 0
         for M in membranes:
             self._blocks.append((1 << M.matrix.shape[1]) - 1 << start)
             start += M.matrix.shape[1]
 
-    def _is_inside(self, matroid: Matroid) -> bool:
-        return all(matroid._spanned_by(block) for block in self._blocks)
+    def _is_inside(self, matroid: Matroid, count: int | None = None) -> bool:
+        """Whether a cell lies in all the membranes, or in that many of the first."""
+        return all(matroid._spanned_by(block) for block in self._blocks[:count])
+
+    def _matroids(self) -> Iterable[Matroid]:
+        if not self._prune:
+            return filter(self._is_inside, walk_matroids(least_cell(self.ambient._p)))
+        # Membranes are max-convex, so each intersection is connected. Search it for a cell of the next membrane.
+        start = self.membranes[0].retract(Lattice.standard(self.rank, self.field))
+        cell = least_cell(self.ambient._p, self.ambient.norms(start))
+        for count, block in enumerate(self._blocks[1:], 1):
+            inside = walk_matroids(cell, partial(self._is_inside, count=count))
+            if (found := next((M for M in inside if M._spanned_by(block)), None)) is None:
+                return ()
+            cell = found
+        return walk_matroids(cell, self._is_inside)
 
     @cached_property
     def _cells(self) -> CellDecomposition:
-        return MatroidCells(self.ambient._p, 1, self._is_inside)
+        return MatroidCells(self.ambient._p, 1, self._matroids(), self._is_inside)
 
     def cells(self) -> CellDecomposition:
         return self._cells

@@ -39,7 +39,10 @@ def _center(given: str | None, encoding: str | None, field: ValuedField, forced:
 
 
 def _view(result: Any, field: str | None, encoding: str | None, shown: dict[str, Any]) -> View:
-    return View(result, shown.pop("radius"), _center(shown.pop("center"), encoding, result.field, field is not None))
+    center = shown.pop("center")
+    if center in getattr(result, "labels", ()) and not os.path.exists(center):
+        return View(result, shown.pop("radius"), result.lattices[result.labels.index(center)])
+    return View(result, shown.pop("radius"), _center(center, encoding, result.field, field is not None))
 
 
 @click.command()
@@ -100,7 +103,9 @@ def membrane(file: str, encoding: str | None, field: str | None, **shown: Any) -
 @click.command()
 @options.source
 @click.option(
-    "--method", type=click.Choice(["alessandrini", "cells"]), help="cells is Algorithm 4; apartments go faster without."
+    "--method",
+    type=click.Choice(["alessandrini", "cells"]),
+    help="cells is Algorithm 4 as printed, and slower.",
 )
 @options.field
 @options.shown_result
@@ -121,7 +126,9 @@ def intersect(file: str, encoding: str | None, method: Any, field: str | None, *
 @click.option("--field", metavar="F", required=True, help="Q_p or GF(q)((z)): the residue field must be finite.")
 @click.option("--rank", type=int, metavar="D", required=True, help="The d of K^d.")
 @click.option("--radius", type=int, metavar="R", required=True, help="The greatest distance from the centre.")
-@options.together(options.center, options.count, options.listing, options.as_json, options.graph_outputs)
+@options.together(
+    options.center, options.count, options.listing, options.as_json, options.outputs(options.GRAPH_FORMATS)
+)
 @options.limited("vertices", "simplices")
 def ball(field: str, rank: int, radius: int, center: str | None, **shown: Any) -> None:
     """The ball around the standard lattice, or around another centre.

@@ -50,6 +50,7 @@ def print_report(report: Report, as_json: bool) -> None:
     if as_json:
         print(json_text(report))
         return
+    report = {key: x for key, x in report.items() if key not in ("vertices", "cells") or x}
     tables = {
         key: rows for key, rows in report.items() if isinstance(rows, list) and rows and isinstance(rows[0], dict)
     }

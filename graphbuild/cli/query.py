@@ -9,7 +9,7 @@ import click
 from graphbuild.cli import options
 from graphbuild.cli.printing import print_report
 from graphbuild.complexes.flag_complex import FlagComplex
-from graphbuild.core.errors import GraphbuildError, quoted
+from graphbuild.core.errors import GraphbuildError, quoted, warn
 from graphbuild.core.numbers import exact, whole_number
 from graphbuild.io.output import write
 from graphbuild.io.reports import Report, complex_report
@@ -47,6 +47,8 @@ def _ask(X: FlagComplex, words: Sequence[str]) -> tuple[str, Any]:
     kinds, answer = _QUESTIONS[name]
     if len(given) != len(kinds) and (given or name != "facets"):
         raise GraphbuildError(f"the question is asked as: {' '.join([name, *map(_KINDS.__getitem__, kinds)])}")
+    if name in ("distance", "path", "ball") and {"length", "weight"} & set(X._edge_attributes):
+        warn("distances here count edges, whatever their lengths; graphbuild tree distances adds up lengths")
     readers: dict[str, Any] = {"V": X.index, "N": lambda text: whole_number(exact(text), "number"), "F": read_complex}
     return name, answer(X, *(readers[kind](text) for kind, text in zip(kinds, given, strict=False)))
 
@@ -98,7 +100,7 @@ def _answer_many(X: FlagComplex, as_json: bool) -> tuple[int, int]:
 @click.command(context_settings={"ignore_unknown_options": True})
 @options.source
 @click.argument("question", nargs=-1)
-@options.together(options.as_json, options.graph_outputs)
+@options.together(options.as_json, options.outputs(options.GRAPH_FORMATS))
 @options.limited()
 def query(file: str, encoding: str | None, question: Sequence[str], as_json: bool, outputs: Sequence[str]) -> None:
     """Ask a QUESTION of the complex in a GraphML or JSON FILE.

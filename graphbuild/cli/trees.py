@@ -101,7 +101,8 @@ def nj(file: str, encoding: str | None, model: Any, exact: bool, clear_negative:
     """
     joined = neighbor_joining(read_distances(file, model, exact, encoding), clear_negative=clear_negative)
     if not joined.is_tree_metric and not shown["as_json"]:
-        warn(f"the distances are no tree metric; the largest error is {measured(joined.max_error):.6g}")
+        fit = f"a path in the tree is off by up to {measured(joined.max_error):.6g}"
+        warn(f"the distances are no tree metric: {fit if joined.max_error else 'only a negative branch fits them'}")
     if joined.negative_branches:
         fate = "set to 0" if clear_negative else "kept; --clear-negative sets such lengths to 0"
         warn(f"{counted(joined.negative_branches, 'negative branch length')} {fate}")
@@ -170,7 +171,7 @@ def splits(file: str, encoding: str | None, index: int | None, rooted: bool, as_
 def compare(file: str, other: str | None, encoding: str | None, metric: Any, rooted: bool, **shown: Any) -> None:
     """The distances between all the trees in FILE and OTHER."""
     D = tree_space.tree_distances(_all(file, other, encoding), metric, rooted)
-    _print_matrix(D, **shown, more={"metric": metric} | ({"distance": measured(D[0, 1])} if len(D) == 2 else {}))
+    _print_matrix(D, **shown, more={"metric": metric} | ({"distance": measured(D._at(0, 1))} if len(D) == 2 else {}))
 
 
 @tree.command()

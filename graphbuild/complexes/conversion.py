@@ -1,11 +1,12 @@
 """Flag complexes to and from networkx, igraph and scipy, which are imported on request."""
 
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from graphbuild.complexes.vertices import ListedVertices, Vertices
-from graphbuild.core.errors import GraphbuildError, needs, quoted
+from graphbuild.core.errors import GraphbuildError, needs, quoted, warn
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import whole_number
 from graphbuild.core.progress import tracked
@@ -25,6 +26,8 @@ def read_graph(graph: Any, count: int | None) -> tuple[Vertices, Any]:
         nodes = list(graph)
         if all(type(node) is int for node in nodes):
             nodes.sort()  # so that the nodes 0, 1, ... are their own ids
+        if clash := [(node, i) for i, node in enumerate(nodes) if isinstance(node, Integral) and node != i]:
+            warn("integers are ids here: the node {0} has the id {1}, and is also found as '{0}'".format(*clash[0]))
         ids = {node: i for i, node in enumerate(nodes)}
         keys = dict.fromkeys(key for node in nodes for key in graph.nodes[node])
         attributes = {str(key): [graph.nodes[node].get(key) for node in nodes] for key in keys}

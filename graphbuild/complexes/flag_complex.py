@@ -168,7 +168,8 @@ class FlagComplex(Result):
 
     def shortest_path(self, a: Any, b: Any) -> list[Any]:
         if self.distance(a, b) == np.inf:
-            raise GraphbuildError(f"no path in this complex joins {quoted(a)} and {quoted(b)}")
+            ends = (quoted(self._vertices.name(self.index(v))) for v in (a, b))
+            raise GraphbuildError(f"no path in this complex joins {' and '.join(ends)}")
         return self._in_kind(self._graph.get_shortest_paths(self.index(a), self.index(b))[0], a, b)
 
     def components(self) -> list[list[int]]:

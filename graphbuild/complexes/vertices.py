@@ -120,7 +120,7 @@ class Vertices:
     def _labelled(self) -> dict[str, list[int]]:
         labelled: dict[str, list[int]] = {}
         pairs = [(i, label) for i, labels in self.inputs.items() for label in labels]
-        for i, label in [*pairs, *enumerate(self.attributes.get("label", ()))]:
+        for i, label in [*pairs, *enumerate(self.attributes.get("label") or self.attributes.get("name", ()))]:
             labelled.setdefault(str(label), []).append(i)
         return labelled
 

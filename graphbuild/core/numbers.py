@@ -21,7 +21,7 @@ MAX_DECIMAL_EXPONENT = 10_000
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‒‑‐﹣－", "-"))
 
-_RATIONAL = re.compile(rf"([-+]?)\s*({DECIMAL})(?:\s*/\s*({DECIMAL}))?")
+_RATIONAL = re.compile(rf"([-+]?)\s*({DECIMAL})(?:\s*//?\s*({DECIMAL}))?")
 # Sums of sixteen such values still fit 64 bits.
 _MACHINE = 2**59
 
@@ -77,7 +77,15 @@ def exact(value: object) -> Exact:
     return -x if match[1] == "-" else x
 
 
+def ambiguous_mark(text: str) -> GraphbuildError:
+    """The error for a number such as 1,234, whose mark may group thousands or start the decimals."""
+    readings = f"{re.sub('[.,]', '', text)} or {text.replace(',', '.')}{'0' * ('.' in text)}"
+    return GraphbuildError(f"{quoted(text)} is ambiguous: it may mean {readings}; write one of them")
+
+
 def whole_number(value: object, name: str, least: int = 0) -> int:
+    if value is None:
+        raise GraphbuildError(f"the {name} is missing")
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise GraphbuildError(f"the {name} must be a whole number, not {quoted(value)}")
     if int(value) < least:

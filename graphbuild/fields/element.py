@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from graphbuild.core.errors import GraphbuildError
+from graphbuild.core.limits import check_limit
 from graphbuild.fields.valued_field import Integral, ValuedField
 
 
@@ -55,6 +56,8 @@ class Element:
         """The digits below z^n: the canonical representative modulo z^n R."""
         if not self or self.order >= n:
             return Element.rational(self.field, 0)
+        if self.denominator != self.field.integral(1):
+            check_limit("bits", n - self.order, "the expansion would take {} bits or more")
         digits = self.field.expansion(self.numerator, self.denominator, n - self.order)
         return Element(self.field, *self.field.lowest_terms(*digits), self.order)
 
@@ -105,6 +108,8 @@ class Element:
     def __pow__(self, n: int) -> "Element":
         if n < 0:
             return (1 / self) ** -n
+        size = self.field.bits((self.numerator, n)) + self.field.bits((self.denominator, n))
+        check_limit("bits", size, "the power would take about {} bits")
         return Element.quotient(self.field, self.numerator**n, self.denominator**n, self.order * n)
 
     def __bool__(self) -> bool:

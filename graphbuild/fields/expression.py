@@ -23,7 +23,7 @@ _FRACTIONS = {"Fraction", "Rational"}
 
 def parse_expression(text: str) -> Node:
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: f"^({m[0].translate(_RAISED)})", text)
-    return _Grammar(text.translate(_SIGNS).strip()).entry()
+    return _Grammar(text.translate(_SIGNS).replace("//", "/").strip()).entry()
 
 
 class _Token(NamedTuple):

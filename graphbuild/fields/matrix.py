@@ -58,6 +58,9 @@ class Matrix:
     def columns(self) -> tuple[tuple[Element, ...], ...]:
         return tuple(zip(*self.rows, strict=True))
 
+    def __getitem__(self, place: tuple[int, int]) -> Element:
+        return self.rows[place[0]][place[1]]
+
     def transpose(self) -> "Matrix":
         return Matrix._of(self.field, self.columns)
 

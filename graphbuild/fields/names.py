@@ -59,6 +59,13 @@ def field_of(named: FieldLike, given: object) -> ValuedField:
 
 @cache
 def _field(name: str) -> ValuedField:
+    found = _named_field(name)
+    if (variable := re.search(r"\(\(?(\w+)\)?\)$", name)) and found.has_variable and variable[1] in found.constants:
+        raise GraphbuildError(f"in {found}, {variable[1]} generates the residue field, so it cannot be the variable")
+    return found
+
+
+def _named_field(name: str) -> ValuedField:
     plain = name.translate(str.maketrans("ℚℂ𝔽", "QCF"))
     if match := re.fullmatch(rf"(?:QQ?p?|qp?){_NUMBER}", plain):
         return PadicField(_prime_power(match, f"Q_{match[1]}", powers=False)[0])

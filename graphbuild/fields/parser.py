@@ -2,11 +2,12 @@
 
 import math
 import numbers
+import re
 import sys
 from collections.abc import Callable
 from fractions import Fraction
 
-from graphbuild.core.errors import GraphbuildError, located, quoted
+from graphbuild.core.errors import GraphbuildError, located, quoted, warn
 from graphbuild.core.limits import check_limit, limits
 from graphbuild.core.numbers import exact
 from graphbuild.fields import series
@@ -17,6 +18,7 @@ from graphbuild.fields.valued_field import ValuedField
 
 # Read as the variable, any of these would give a wrong answer in silence.
 _NO_VARIABLE = {"inf", "infinity", "oo", "zoo", "nan", "na", "none", "null", "true", "false", "pi", "π", "o"}
+_NO_VARIABLE |= {"eulergamma", "euler_gamma", "euler", "goldenratio", "golden_ratio", "catalan"}
 
 
 class Parser:
@@ -24,8 +26,9 @@ class Parser:
 
     def __init__(self, field: ValuedField) -> None:
         self.field = field
-        self._variable: str | None = None
+        self.variable: str | None = None
         self._known: dict[str, Series] = {}
+        self._has_warned = False
 
     def series(self, entry: object) -> Series:
         if isinstance(entry, Element):
@@ -42,6 +45,10 @@ class Parser:
         if text not in self._known:
             with located(f"cannot read {quoted(text)}"):
                 self._known[text] = self._evaluate(parse_expression(text))
+            decimals = re.findall(r"[0-9]*\.[0-9]*", text)
+            if not self._has_warned and any(len(x.replace(".", "").strip("0")) >= 12 for x in decimals):
+                self._has_warned = True
+                warn(f"{quoted(text)} looks rounded, but decimals are taken exactly, which may change the result")
         return self._known[text]
 
     def element(self, entry: object) -> Element:
@@ -85,13 +92,15 @@ class Parser:
                 f"{quoted(name)} may be the variable or involve the imaginary unit; "
                 f"write z for the one, and I{advice} for the other"
             )
-        if name.lower() in _NO_VARIABLE:
+        if name.lower() in _NO_VARIABLE or name == "E":
             raise GraphbuildError(f"{quoted(name)} is no element of {field} that we can compute with")
         if len(name) > 1 and {name[0], name[-1]} & set(field.constants):
             raise GraphbuildError(f"{quoted(name)} may be one name or a product; write * or use the name z")
-        if self._variable not in (None, name):
-            raise GraphbuildError(f"the variable is called {quoted(self._variable)}, so {quoted(name)} is unknown")
-        self._variable = name
+        if self.variable not in (None, name):
+            raise GraphbuildError(f"the variable is called {quoted(self.variable)}, so {quoted(name)} is unknown")
+        if self.variable is None and name not in ("z", "t") and (generators := set(field.constants) - {"I"}):
+            warn(f"{quoted(name)} is read as the variable; the generator of the residue field is {min(generators)}")
+        self.variable = name
         return Element.rational(field, 1).shifted(1)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.limits import check_limit
-from graphbuild.core.numbers import DECIMAL, MINUS_SIGNS, Array, exact
+from graphbuild.core.numbers import DECIMAL, MINUS_SIGNS, Array, ambiguous_mark, exact
 from graphbuild.io.decimals import plain_decimals
 from graphbuild.notation.grids import read_labels
 from graphbuild.trees.distances import DistanceMatrix, as_distances
@@ -33,8 +33,9 @@ def columns_of(layout: str, i: int, n: int) -> range:
 class Numbers:
     """Reads the numbers of one file, which must agree on the decimal mark."""
 
-    def __init__(self, exactly: bool) -> None:
-        self._exactly = exactly
+    def __init__(self, exactly: bool, points_may_group: bool = False) -> None:
+        self._exactly, self._points_may_group = exactly, points_may_group
+        self._grouped: str | None = None  # a number such as 1.234, while no other has a point
         self._doubtful: str | None = None  # a number such as 1,234
         self._has_comma = self._has_point = False
 
@@ -43,7 +44,7 @@ class Numbers:
         values = None if self._exactly else plain_decimals(text, delimiter)
         if values is None or values.max() >= 2**53:
             return None
-        self._has_point = self._has_point or "." in text
+        self._see_points(text)
         return values
 
     def row(self, cells: Sequence[str]) -> Array:
@@ -55,17 +56,25 @@ class Numbers:
                 pass
             else:
                 if not (np.abs(values) >= 2**53).any():
-                    self._has_point = self._has_point or "." in "".join(cells)
+                    self._see_points(" ".join(cells))
                     return values
         numbers = list(map(self._number, cells))
         fits = (x != x or (abs(x) < 2**53 and "/" not in cell) for x, cell in zip(numbers, cells, strict=True))
         is_plain = not self._exactly and all(fits)
         return np.array(numbers, dtype=np.float64 if is_plain else object)
 
+    def _see_points(self, text: str) -> None:
+        if "." in text:
+            self._has_point = True
+            if self._points_may_group:
+                grouped = re.findall(r"(?<![0-9.])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9eE])", text)
+                self._points_may_group = len(grouped) == text.count(".")
+                self._grouped = grouped[0] if self._points_may_group else None
+
     def _number(self, cell: str) -> Any:
         if (cell := cell.strip()).lower() in MISSING:
             return math.nan
-        self._has_point = self._has_point or "." in cell
+        self._see_points(cell)
         if "," in cell and is_number(cell):
             if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", cell):
                 self._doubtful = self._doubtful or cell
@@ -76,8 +85,9 @@ class Numbers:
 
     def check_marks(self) -> None:
         if self._doubtful and (self._has_point or not self._has_comma):
-            readings = f"{self._doubtful.replace(',', '')} or {self._doubtful.replace(',', '.')}"
-            raise GraphbuildError(f"{quoted(self._doubtful)} is ambiguous: it may mean {readings}; write one of them")
+            raise ambiguous_mark(self._doubtful)
+        if self._grouped:
+            raise ambiguous_mark(self._grouped)
         if self._has_comma and self._has_point:
             raise GraphbuildError("the numbers mix points and commas, so either may be the decimal mark; use points")
 

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 from graphbuild.building.lattice import Lattice, as_lattices
 from graphbuild.building.membrane import Membrane, as_membranes
 from graphbuild.core.errors import GraphbuildError, counted, listed, quoted, warn
-from graphbuild.fields.names import FieldLike, field_of
-from graphbuild.fields.valued_field import ValuedField
+from graphbuild.fields.names import FieldLike
 from graphbuild.io.text import PathLike, load_json, reading
 from graphbuild.notation.grids import as_list
 from graphbuild.notation.matrices import split_matrices
@@ -90,21 +89,15 @@ class MatrixFile(NamedTuple):
             raise GraphbuildError(f"there are {len(names)} names for {counted(len(rows), 'matrix', 'matrices')}")
         return [NamedRows(None if name is None else str(name), x) for name, x in zip(names, rows, strict=True)]
 
-    def _field(self, field: FieldLike) -> ValuedField:
-        if (
-            field is None
-            and self.field is None
-            and re.search(r"(?<![A-Za-z_])I\b", str([m.rows for m in self.matrices]))
-        ):
+    def _field(self, field: FieldLike) -> FieldLike:
+        field = self.field if field is None else field
+        if field is None and re.search(r"(?<![A-Za-z_])I\b", str([m.rows for m in self.matrices])):
             warn("I appears and no field is named, so the field is C((z))")
-            field = "C((z))"
-        return field_of(self.field if field is None else field, None)
+            return "C((z))"
+        return field
 
     def lattices(self, field: FieldLike = None) -> list[Lattice]:
-        lattices = as_lattices(self._named_matrices(), self._field(field))
-        if field is None and self.field is None and not re.search(r"[^\W\d]", str([m.rows for m in self.matrices])):
-            warn("no entry has a variable, so over Q((z)) all the lattices are equal; for p-adic ones give --field Q_p")
-        return lattices
+        return as_lattices(self._named_matrices(), self._field(field))
 
     def membranes(self, field: FieldLike = None) -> list[Membrane]:
         return as_membranes(self._named_matrices(), self._field(field))

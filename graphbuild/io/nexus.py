@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from graphbuild.core.errors import GraphbuildError, quoted
+from graphbuild.core.errors import GraphbuildError, quoted, warn
 from graphbuild.core.limits import check_limit
 from graphbuild.io.distance_rows import columns_of, from_stream
 from graphbuild.trees.alignment import NOT_DNA
@@ -92,10 +92,13 @@ def _setting(words: list[str], key: str) -> Any:
 def nexus_matrix(text: str, exactly: bool) -> DistanceMatrix | list[tuple[str, str]]:
     """The first matrix of distances, or else the sequences."""
     taxa: list[str] = []
-    sequences, settings, count = None, list[str](), None
+    sequences, settings, count, wanted = None, list[str](), None, 0
+    unused = []
     for command in _commands(text):
         if command.name == "begin":
             settings = []
+        elif command.name == "eliminate" or (command.name == "exset" and "".join(command.words).startswith("*")):
+            unused.append(f"the command {command.name} is not applied, so all sites count")
         elif command.name in ("dimensions", "format"):
             settings += [word.lower() for word in command.words]
             count = _setting(settings, "ntax") or count
@@ -107,10 +110,18 @@ def nexus_matrix(text: str, exactly: bool) -> DistanceMatrix | list[tuple[str, s
             check_limit("taxa", n := int(count or len(taxa)), "the file claims {} taxa")
             if command.block == "distances":
                 return _distances(command, settings, n, taxa, exactly)
-            sequences = sequences or _sequences(command, settings)
+            if sequences is None:
+                sequences, wanted = (command, settings), n
+            else:
+                unused.append("the file has several matrices of characters, and only the first is used")
     if sequences is None:
         raise GraphbuildError("this NEXUS file has no matrix of distances or of sequences")
-    return sequences
+    found = _sequences(*sequences)
+    if wanted not in (0, len(found)) and len({len(row) for _, row in found}) == 1:
+        raise GraphbuildError(f"ntax is {wanted}, but the matrix has {len(found)} sequences")
+    for note in unused:
+        warn(note)
+    return found
 
 
 def _switch(settings: list[str], key: str, default: bool) -> bool:
@@ -146,10 +157,16 @@ def _distances(command: _Command, settings: list[str], n: int, taxa: list[str], 
 
 
 def _sequences(command: _Command, settings: list[str]) -> list[tuple[str, str]]:
+    if (kind := _setting(settings, "datatype") or "dna") not in ("dna", "rna", "nucleotide"):
+        raise GraphbuildError(f"the characters have the datatype {quoted(kind)}, but we take distances only from DNA")
+    if _switch(settings, "transpose", False):
+        raise GraphbuildError("the matrix is transposed; export it with one row for each taxon")
     sites, interleaved = _setting(settings, "nchar") or "", _switch(settings, "interleave", False)
     wanted = int(sites) if re.fullmatch("[0-9]{1,18}", sites) and not interleaved else 0
     found: list[tuple[str, str]] = []
-    for line in command.lines:
+    for first_word, *rest in command.lines:
+        # A set of bases in brackets is one ambiguous site.
+        line = [first_word, re.sub(r"[{(][^{}()]*[})]", "N", "".join(rest))]
         if (
             found
             and len(found[-1][1]) < wanted

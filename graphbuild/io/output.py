@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from graphbuild.building.lattice import Lattice
-from graphbuild.core.errors import GraphbuildError, located
+from graphbuild.complexes.flag_complex import FlagComplex
+from graphbuild.core.errors import GraphbuildError, located, warn
 from graphbuild.io import exports
 from graphbuild.io.atomic import check_destination, write_all
 from graphbuild.io.graphml import graphml_text
@@ -27,17 +28,27 @@ def _picture(extension: str) -> Writer:
     return writer
 
 
+def _numbered(export: Callable[[FlagComplex], Iterable[str | bytes]]) -> Writer:
+    def writer(view: View) -> Iterable[str | bytes]:
+        names = view.complex._vertices.names
+        if names is not None and list(names) != list(map(str, range(len(names)))):
+            warn("lists of edges or facets hold no names: they number the vertices anew, in the order of .csv")
+        return export(view.complex)
+
+    return writer
+
+
 _PICTURES = {extension: _picture(extension) for extension in ("svg", "png", "pdf", "html")}
 _NEWICK = ("nwk", "newick", "tre", "tree")
 _GRAPHS: dict[str, Writer] = {
     "graphml": lambda view: graphml_text(view.complex),
     "json": lambda view: exports.complex_json(view.complex),
     "csv": lambda view: exports.vertex_table(view.complex),
-    "edgelist": lambda view: exports.edge_list(view.complex),
-    "mtx": lambda view: exports.matrix_market(view.complex),
-    "npz": lambda view: exports.sparse_archive(view.complex),
-    "facets": lambda view: exports.facet_list(view.complex),
-    "poly": lambda view: exports.polymake_file(view.complex),
+    "edgelist": _numbered(exports.edge_list),
+    "mtx": _numbered(exports.matrix_market),
+    "npz": _numbered(exports.sparse_archive),
+    "facets": _numbered(exports.facet_list),
+    "poly": _numbered(exports.polymake_file),
     **dict.fromkeys(_NEWICK, lambda view: [view.tree.to_newick(), "\n"]),
     **_PICTURES,
 }

@@ -71,6 +71,8 @@ def view_report(view: View, count: bool = False, cells: bool = False) -> Report:
         raise GraphbuildError("ask for the count or for the cells, not for both")
     if cells and (view.radius is not None or view.center is not None):
         raise GraphbuildError("the cells are those of the whole result, so they take no radius or centre")
+    if isinstance(result, TropicalPolytope) and not result._has_finite_point():
+        warn("one coordinate is infinite at every point, so the hull lies at infinity; drop it to get cells")
     if isinstance(result, TropicalPolytope) and not (count or cells or result.is_lattice_polytope()):
         warn(result._why_no_triangulation())
         cells = True

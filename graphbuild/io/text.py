@@ -31,6 +31,8 @@ _PACKED = {b"PK\x03\x04": "a spreadsheet or a zip archive; save it as CSV", b"\x
 
 
 def file_name(path: PathLike) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise GraphbuildError(f"a file is given by its path, not by a {type(path).__name__}")
     return "standard input" if path == "-" else os.fspath(path)
 
 

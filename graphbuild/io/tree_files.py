@@ -5,8 +5,7 @@ import re
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.io.nexus import is_nexus, nexus_trees
 from graphbuild.io.text import PathLike, reading
-from graphbuild.trees.newick import parse_newick
-from graphbuild.trees.tree import Tree
+from graphbuild.trees.tree import Tree, as_trees
 
 
 def read_trees(path: PathLike, encoding: str | None = None) -> list[Tree]:
@@ -26,7 +25,7 @@ def parse_trees(text: str) -> list[Tree]:
     elif "(" not in text and not re.fullmatch(r"\s*(?:[^;,\n]+;\s*)+", text):
         raise GraphbuildError("this is no tree in Newick or NEXUS; to get a tree from distances, use graphbuild nj")
     else:
-        trees = [Tree.__new__(Tree)._set(nodes) for nodes in parse_newick(text)]
+        trees = as_trees(re.sub(r"\A[0-9 \t]+(?=\n\s*\()", "", text))  # PHYLIP and PAML put a count above
     if not trees:
         raise GraphbuildError("the file holds no tree")
     return trees

@@ -7,12 +7,20 @@ from graphbuild.core.errors import GraphbuildError, LimitError, quoted
 from graphbuild.core.limits import MAX_DEPTH
 from graphbuild.notation.rows import NamedRows, split_outside_brackets, split_row, unquoted
 
-# What stands around a matrix and means nothing to us: Matrix( ), np.array( , dtype=object), a prompt.
-_CALL = r"(?:\w+\.)?(?i:\w*matrix|array|mat|sym|matrixform)\s*\((?:\s*[A-Za-z]\w*\s*,)?"
-_PROMPT = r"sage:|>>>?|(?:In|Out) ?\[\d+\](?:://\w+)?\s*:?=?|%\d+\s*=|ans\s*="
+# What stands around a matrix and means nothing to us: Matrix( ), np.array( , dtype=object), OSCAR's K[ ], a prompt.
+_CALL = (
+    r"(?:\w+\.)?(?i:(?:(?:im)?mutable)?(?:dense)?matrix|array|mat|sym|matrixform)\s*\((?:\s*[A-Za-z]\w*\s*,)?"
+    r"|(?:QQ|ZZ|[FKLRST])(?=\[)"
+)
+_PARI_PROMPT = r"%\d+\s*="
+_PROMPT = rf"sage:|julia>|>>>?|(?:In|Out) ?\[\d+\](?:://\w+)?\s*:?=?|{_PARI_PROMPT}|ans\s*="
 _NAME = r"""(?P<name>"[^"\n]*"|'[^'\n]*'|[^\s\][(){},;=:][^\n\][(){},;=:]{0,200}?)[ \t]*(?::=|=|:)"""
 _FILLER = re.compile(rf"[\s,;)]+|dtype\s*=[^)]*|//\s*MatrixForm|{_PROMPT}|{_CALL}|{_NAME}")
-_START = re.compile(rf"^[ \t]*(?:(?:{_PROMPT})\s*)?(?:{_NAME}\s*)?(?:{_CALL}\s*)?[\[{{]", re.MULTILINE)
+# Any other call may change the matrix, as column_matrix does. It starts one too, so that it is refused by name.
+_OTHER_CALL = r"(?:\w+\.)?\w*(?i:matrix)\s*\("
+_START = re.compile(
+    rf"^[ \t]*(?:(?:{_PROMPT})\s*)?(?:{_NAME}\s*)?(?:(?:(?:{_CALL})\s*)?[\[{{]|{_OTHER_CALL})", re.MULTILINE
+)
 
 
 def tuples_as_lists(text: str) -> str:
@@ -37,12 +45,13 @@ def has_brackets(text: str) -> bool:
 
 def bracketed_matrices(text: str) -> list[NamedRows]:
     found: list[NamedRows] = []
-    after_row = False
+    after_row = is_pari = False
     for name, gap, inside in _groups(text, 1):
         matrices = _matrices(name, inside, 1)
         is_row = len(matrices) == 1 and len(matrices[0].rows) == 1 and not _is_nested(inside)
-        # Sage prints each row in its own brackets, on its own line.
-        if is_row and after_row and name is None and gap.count("\n") == 1:
+        is_pari = is_pari or re.search(_PARI_PROMPT, gap) is not None
+        # Sage prints each row in its own brackets, on its own line. PARI leaves an empty line after each.
+        if is_row and after_row and name is None and not gap.strip(",; \t\n") and gap.count("\n") in (1, 1 + is_pari):
             found[-1].rows.extend(matrices[0].rows)
         else:
             found += matrices
@@ -66,11 +75,32 @@ def _matrices(name: str | None, inside: str, depth: int) -> list[NamedRows]:
     groups = list(_groups(inside, None))
     if any(_is_nested(part) or ";" in part for _, _, part in groups):
         return [matrix for own, _, part in groups for matrix in _matrices(own, part, depth + 1)]
+    if len({"," in gap for _, gap, _ in groups[1:]}) == 2:
+        return _side_by_side(groups)
     return [NamedRows(name, [_row(part) for _, _, part in groups])]
 
 
+def _side_by_side(groups: list[tuple[str | None, str, str]]) -> list[NamedRows]:
+    """Sage prints a list of matrices in bands, with commas in the last line of each band."""
+    bands: list[list[list[str]]] = []
+    commas: list[bool] = []
+    for k, (_, gap, part) in enumerate(groups):
+        if k == 0 or gap.count("\n") > 1:
+            bands.append([])
+        if k == 0 or "\n" in gap:
+            bands[-1].append([])
+        bands[-1][-1].append(part)
+        commas.append("," in gap)
+    count = sum(len(band[0]) for band in bands)
+    if sum(commas) != count - 1 or any(len(line) != len(band[0]) for band in bands for line in band):
+        raise GraphbuildError("commas part only some of the rows, so this may be one matrix or several")
+    return [NamedRows(None, list(map(_row, rows))) for band in bands for rows in zip(*band, strict=True)]
+
+
 def _row(text: str) -> list[str]:
-    return split_row(" ".join(text.split()).removesuffix(","))
+    entries = split_row(" ".join(text.replace("|", " ").split()).removesuffix(","))
+    is_oscar = all(re.fullmatch(r"\([^()]*\)", entry) for entry in entries)  # how it prints tropical numbers
+    return [entry[1:-1] for entry in entries] if is_oscar else entries
 
 
 def _groups(text: str, first_line: int | None) -> Iterator[tuple[str | None, str, str]]:
@@ -92,7 +122,8 @@ def _groups(text: str, first_line: int | None) -> Iterator[tuple[str | None, str
             position, name = match.end(), unquoted(match["name"]) if match["name"] else name
         else:
             rest = text[position:].partition("\n")[0]
-            raise fault(position, f"{quoted(rest)} stands outside the brackets of a matrix or a row")
+            advice = "; write out only the rows, and name a field with --field" if re.search(_OTHER_CALL, text) else ""
+            raise fault(position, f"{quoted(rest)} stands outside the brackets of a matrix or a row{advice}")
 
 
 def _closing(text: str, start: int) -> int | None:

@@ -15,6 +15,7 @@ _SPACING = re.compile(
 _NAME = re.compile(r"\\?([A-Za-z]+'*(?:_\{\w+\}|_\w)?'*)\s*&?\s*:?=\s*&?\s*[(\[]?\s*$")
 _ARGUMENT = re.compile(r"\s*(\{|\\[a-zA-Z]+|\S)")
 _WORDS = {"cdot": "*", "times": "*", "infty": "inf", "mathcal": "", "mathrm": "", "text": "", "rm": ""}
+_LETTERS = ("epsilon", "varepsilon", "varpi", "tau", "lambda", "alpha", "omega", "zeta", "theta")
 
 
 def has_latex(text: str) -> bool:
@@ -41,6 +42,11 @@ def latex_matrices(text: str) -> list[NamedRows]:
             bottom, position = _argument(text, position)
             body = f"{top}\0{bottom}"
         _refuse_operations(len(found) + 1, before, text[position : position + 40])
+        if found and (not before or (before.isspace() and found[-1].name)):
+            raise GraphbuildError(
+                f"matrices {len(found)} and {len(found) + 1} may be two matrices or one product; "
+                "put a comma between them, or write out the product"
+            )
         name = _NAME.search(before)
         rows = [[_entry(cell, 0) for cell in line.split("&")] for line in body.split("\0") if line.strip()]
         found.append(NamedRows(name and re.sub("[{}]", "", name[1]), rows))
@@ -50,10 +56,10 @@ def latex_matrices(text: str) -> list[NamedRows]:
 def _refuse_operations(number: int, before: str, after: str) -> None:
     """An inverse, a transpose or a factor that we passed over would change the answer."""
     before = re.sub(r"\\(?:begin|end)\{\w+\*?\}|\\label\{[^{}]*\}|\\text\{[^{}]*\}|\\\[", ",", before)
-    factor = re.search(r"(?:[\d}]|\\cdot|\\times|(?<![\w\\])[a-z])\s*\(?\s*$", before)
+    factor = re.search(r"(?:[\d}+-]|\\cdot|\\o?times|\\oplus|(?<![\w\\])[a-z])\s*\(?\s*$", before)
     if factor or re.match(r"[\s)\]]*(?:\^|'|\\cdot|\\times)", after):
         raise GraphbuildError(
-            f"matrix {number} has a factor or an exponent beside it, which we do not apply; write out the result"
+            f"matrix {number} has a factor, sign or exponent beside it, which we do not apply; write out the result"
         )
 
 
@@ -85,7 +91,7 @@ def _entry(text: str, depth: int) -> str:
             pieces.append(f" (({_entry(top, depth + 1)})/({_entry(bottom, depth + 1)})) ")
         elif command[1] in _WORDS:
             pieces.append(f" {_WORDS[command[1]]} ")
-        elif command[1] in ("epsilon", "varepsilon", "varpi", "tau", "lambda", "alpha", "omega", "zeta", "theta"):
+        elif command[1] in _LETTERS:
             pieces.append(f" {command[1]} ")
         else:
             pieces.append(command[0])  # the reader of entries names it, with its row and column

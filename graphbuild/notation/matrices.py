@@ -23,7 +23,10 @@ def split_matrices(text: str) -> list[NamedRows]:
         return latex_matrices("\n".join(line for line in lines if not _is_comment(line)))
     # A line that is all comment neither ends a matrix nor belongs to it.
     numbered = [(n, re.split(rf"(?<!#){_HASH}", line)[0]) for n, line in enumerate(lines, 1) if not _is_comment(line)]
-    if has_brackets(bare := tuples_as_lists("\n".join(line for _, line in numbered))):
+    # MATLAB has comments after %, and carries a line on with three dots.
+    bare = re.sub(r"(?<=[ \t;\]])%(?!\d+\s*=).*", "", "\n".join(line for _, line in numbered))
+    bare = re.sub(r"(?<=[^\s.])[ \t]?\.\.\.[ \t]*\n", " ", bare)
+    if has_brackets(bare := tuples_as_lists(bare)):
         return bracketed_matrices(bare)
     return _plain_matrices(numbered)
 

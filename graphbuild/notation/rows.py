@@ -3,8 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from graphbuild.core.errors import GraphbuildError, quoted
-from graphbuild.core.numbers import MINUS_SIGNS
+from graphbuild.core.numbers import MINUS_SIGNS, ambiguous_mark
 
 
 class NamedRows(NamedTuple):
@@ -62,8 +61,7 @@ def split_row(text: str) -> list[str]:
 
 def _decimal_comma(entry: str, sure: bool) -> str:
     if not sure and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", entry):
-        readings = f"{entry.replace(',', '')} or {entry.replace(',', '.')}"
-        raise GraphbuildError(f"{quoted(entry)} is ambiguous: it may mean {readings}; write one of them")
+        raise ambiguous_mark(entry)
     return entry if "(" in entry else re.sub(r"(?<=\d),(?=\d)", ".", entry)
 
 

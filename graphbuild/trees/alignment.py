@@ -29,9 +29,12 @@ def alignment_distances(sequences: Mapping[str, str], model: Model = "jc69") -> 
     """
     if model not in MODELS:
         raise GraphbuildError(f"the model is p, jc69 or k80, not {quoted(model)}")
+    if not isinstance(sequences, Mapping):
+        raise GraphbuildError(f"the sequences must be a dictionary by names, not a {type(sequences).__name__}")
     names = list(map(str, sequences))
+    rows = [str(getattr(x, "seq", x)).upper() for x in sequences.values()]  # a record of Biopython has a seq
     check_limit("taxa", len(names), "there are {} sequences")
-    sites, same, same_kind = _compare(_letters(names, [str(x).upper() for x in sequences.values()]))
+    sites, same, same_kind = _compare(_letters(names, rows))
 
     def refuse(failed: Array, fault: str) -> None:
         np.fill_diagonal(failed, False)

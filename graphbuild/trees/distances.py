@@ -110,7 +110,7 @@ class DistanceMatrix(Result):
             return
         slack = 0 if self.is_exact else max(1e-7 * high, _last_place(values))
         if values[(i := values.diagonal().argmax()), i] > slack:
-            raise GraphbuildError(f"the distance from {self._pair(i, i)} is {decimal_text(self[i, i])}, not 0")
+            raise GraphbuildError(f"the distance from {self._pair(i, i)} is {decimal_text(self._at(i, i))}, not 0")
         self._values = values = values.copy()
         np.fill_diagonal(values, 0)
         for rows, columns in uneven:
@@ -118,8 +118,8 @@ class DistanceMatrix(Result):
             if (apart := abs(one - other) > slack).any():
                 i, j = np.argwhere(apart)[0] + (rows.start, columns.start)
                 raise GraphbuildError(
-                    f"the matrix is not symmetric: from {self._pair(i, j)} it has {decimal_text(self[i, j])}, "
-                    f"but the other way {decimal_text(self[j, i])}"
+                    f"the matrix is not symmetric: from {self._pair(i, j)} it has {decimal_text(self._at(i, j))}, "
+                    f"but the other way {decimal_text(self._at(j, i))}"
                 )
             mean = (one + other) / 2
             values[rows, columns], values[columns, rows] = mean, mean.T
@@ -136,11 +136,25 @@ class DistanceMatrix(Result):
 
     def __getitem__(self, pair: tuple[Any, Any]) -> Number:
         """The distance of two taxa, given by label or by number from 0."""
-        for taxon in pair:
-            if isinstance(taxon, str) and taxon not in self.labels:
-                raise GraphbuildError(f"there is no taxon {quoted(taxon)}")
-        i, j = (self.labels.index(taxon) if isinstance(taxon, str) else taxon for taxon in pair)
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise GraphbuildError(f"a distance is asked for by two taxa, not by {quoted(pair)}")
+        return self._at(*map(self._place, pair))
+
+    def _at(self, i: Any, j: Any) -> Number:
         return self._number(self._values[i, j])
+
+    def _place(self, taxon: Any) -> int:
+        named = self.labels.index(str(taxon)) if str(taxon) in self.labels else None
+        if isinstance(taxon, str) or taxon not in range(-len(self), len(self)):
+            if named is None:
+                raise GraphbuildError(f"there is no taxon {quoted(taxon)}")
+            return named
+        if named not in (None, taxon):
+            raise GraphbuildError(f"{taxon} may be a place or a name; write '{taxon}' or '{self.labels[taxon]}'")
+        return taxon
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.asarray(self.to_numpy(), dtype)
 
     def tolist(self) -> list[list[Number]]:
         return [list(map(self._number, row)) for row in self._values.tolist()]

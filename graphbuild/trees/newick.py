@@ -14,7 +14,8 @@ from graphbuild.core.numbers import Number, decimal_text, exact
 RAY = "&ray"  # the comment that stands for an infinite length
 
 _TOKEN = re.compile(
-    r"\s*(?:([(),:;])|(\[)|'((?:[^']|'')*+)'|([^\s()\[\]',:;](?:[^()\[\],:;\r\n]*[^\s()\[\],:;])?)|(\S))"
+    r"\s*(?:([(),:;])|(\[)|'((?:[^']|'')*+)'|\"([^\"\n]*)\"(?=\s*[,:;)\[])"
+    r"|([^\s()\[\]',:;](?:[^()\[\],:;\r\n]*[^\s()\[\],:;])?)|(\S))"
 )
 _PLAIN = re.compile(r"[A-Za-z0-9.+/|#&%@!?~^$-]+")
 
@@ -67,7 +68,8 @@ def parse_one(text: str, position: int) -> tuple[Nodes, int] | None:
         return GraphbuildError(f"{place(text, start)}: {what}")
 
     while match := _TOKEN.match(text, position):
-        sign, comment, in_quotes, word, stray = match.groups()
+        sign, comment, in_quotes, in_double_quotes, word, stray = match.groups()
+        label = word or (in_quotes.replace("''", "'") if in_quotes is not None else in_double_quotes)
         start, position = match.start(match.lastindex or 0), match.end()
         is_first = len(tree.parents) == 1 and state == "start"
         if comment:
@@ -92,10 +94,8 @@ def parse_one(text: str, position: int) -> tuple[Nodes, int] | None:
                 raise fault(f"in a length, {error}") from None
         elif sign is None:
             if state not in ("start", "closed"):
-                raise fault(
-                    f"{quoted(word or in_quotes)} follows a label or a length; is a comma or a semicolon missing?"
-                )
-            tree.labels[v], state = word or in_quotes.replace("''", "'"), "labelled"
+                raise fault(f"{quoted(label)} follows a label or a length; is a comma or a semicolon missing?")
+            tree.labels[v], state = label, "labelled"
         elif sign == "(":
             if state != "start":
                 raise fault("a bracket opens after a node; is a comma or a semicolon missing?")

@@ -8,13 +8,14 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
-from graphbuild.core.errors import GraphbuildError, listed
+from graphbuild.core.errors import GraphbuildError, listed, warn
 from graphbuild.core.numbers import Number, simplest
 from graphbuild.trees.newick import Nodes
 from graphbuild.trees.tree import Tree
 
-# Such a label or comment at an inner node is the support of the branch above it, and stays with that branch.
-_SUPPORT = re.compile(r"[0-9.]+(?:[eE]-?[0-9]+)?(?:/[0-9.]+)*")
+# Such a label at an inner node is the support of the branch above it. Like a comment, it stays with that branch.
+_VALUE = r"(?:-?[0-9.]+(?:[eE][-+]?[0-9]+)?%?|NA|nan|-|\*+)"
+_SUPPORT = re.compile(rf"(?:Node[0-9]+/)?{_VALUE}(?:/{_VALUE})*|\[.*=.*\]")
 
 
 def _half(x: Number) -> Number:
@@ -28,9 +29,9 @@ def rerooted(tree: Tree, v: int, height: Number | None) -> Tree:
     supports = [
         x if u in inner and x is not None and _SUPPORT.fullmatch(x) else None for u, x in enumerate(tree.labels)
     ]
-    remarks = [tuple(c for c in comments if _SUPPORT.fullmatch(c)) for comments in tree.comments]
+    remarks = [own if u in inner else () for u, own in enumerate(tree.comments)]
     labels = [x if support is None else None for x, support in zip(tree.labels, supports, strict=True)]
-    comments = [tuple(c for c in own if c not in moved) for own, moved in zip(tree.comments, remarks, strict=True)]
+    comments = [() if u in inner else own for u, own in enumerate(tree.comments)]
 
     whole = lengths[v]
     if whole is not None and whole != math.inf:
@@ -66,6 +67,16 @@ def rerooted(tree: Tree, v: int, height: Number | None) -> Tree:
     )
 
 
+def _rooted_aloud(tree: Tree, v: int, height: Number | None) -> Tree:
+    names, u = [], tree.parents[v]
+    while u > 0:
+        names += [x for x in [tree.labels[u]] if x and not _SUPPORT.fullmatch(x)]
+        u = tree.parents[u]
+    if names:
+        warn(f"the inner names {listed(names)} stay at their nodes, which now have other taxa below them")
+    return rerooted(tree, v, height)
+
+
 def midpoint_rooted(tree: Tree | str) -> Tree:
     """The tree with its root halfway along a longest path between two leaves.
 
@@ -88,7 +99,11 @@ def midpoint_rooted(tree: Tree | str) -> Tree:
     target = depths[v] - _half(length)
     while tree.parents[v] != top and depths[tree.parents[v]] > target:
         v = tree.parents[v]
-    return rerooted(tree, v, depths[v] - target)
+    return _rooted_aloud(tree, v, depths[v] - target)
+
+
+def _names(given: Any) -> list[str]:
+    return list(map(str, given if isinstance(given, Iterable) and not isinstance(given, str) else [given]))
 
 
 def outgroup_rooted(tree: Tree | str, outgroup: str | Iterable[str]) -> Tree:
@@ -97,7 +112,7 @@ def outgroup_rooted(tree: Tree | str, outgroup: str | Iterable[str]) -> Tree:
     >>> outgroup_rooted("(a:1,b:2,c:6);", "a")
     Tree('((b:2,c:6):0.5,a:0.5);')
     """
-    tree, names = Tree(tree), [outgroup] if isinstance(outgroup, str) else list(outgroup)
+    tree, names = Tree(tree), _names(outgroup)
     if unknown := [name for name in names if name not in set(tree.taxa())]:
         raise GraphbuildError(f"the tree has no leaf {listed(unknown)}")
     leaves, wanted = set(tree.leaves()), set(names)
@@ -113,4 +128,4 @@ def outgroup_rooted(tree: Tree | str, outgroup: str | Iterable[str]) -> Tree:
     if tree.parents[v] == 0 and len(twins) == 2 and all(tree.lengths[u] not in (None, math.inf) for u in twins):
         # The old root lies on this very branch, so its two halves are one.
         return rerooted(tree, v, _half(tree._finite_length(twins[0]) + tree._finite_length(twins[1])))
-    return rerooted(tree, v, None)
+    return _rooted_aloud(tree, v, None)

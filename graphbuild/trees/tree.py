@@ -1,6 +1,7 @@
 """Trees with branch lengths and labels."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -46,7 +47,9 @@ class Tree(Result):
             self.__dict__.update(newick.__dict__)
             return
         if not isinstance(newick, str):
-            raise GraphbuildError(f"a tree is given by its Newick text, not by {quoted(newick)}")
+            raise GraphbuildError(f"a tree is given by its Newick text, not by an object of {type(newick)}")
+        if re.fullmatch(r"[^();]+\.\w+", newick):
+            raise GraphbuildError(f"{quoted(newick)} looks like the name of a file; read_trees reads one")
         found = list(parse_newick(newick))
         if len(found) != 1:
             raise GraphbuildError(f"the text holds {len(found)} trees, but one is needed")
@@ -230,6 +233,13 @@ class Tree(Result):
         if len(self.parents) <= 20 and len(text := self.to_newick()) <= 200:
             return f"Tree({text!r})"
         return f"<Tree with {counted(len(self.leaves()), 'leaf', 'leaves')}>"
+
+
+def as_trees(given: Iterable[Tree | str] | Tree) -> list[Tree]:
+    """A list of trees, from one tree, a text of several, or any number of either."""
+    if isinstance(given, str):
+        return [Tree.__new__(Tree)._set(nodes) for nodes in parse_newick(given)]
+    return [given] if isinstance(given, Tree) else list(map(Tree, given))
 
 
 def _length(x: Any) -> Number | None:

@@ -14,7 +14,7 @@ from graphbuild.core.progress import tracked
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.patristic import patristic_distances
 from graphbuild.trees.splits import all_robinson_foulds, common_taxa
-from graphbuild.trees.tree import Tree
+from graphbuild.trees.tree import Tree, as_trees
 from graphbuild.trees.ultrametric import is_equidistant, leaf_depth_range, make_equidistant, ultrametric_tree
 
 
@@ -75,7 +75,7 @@ def tree_distances(
     >>> tree_distances(["((a,b),(c,d));", "((a,c),(b,d));", "(a,b,c,d);"]).tolist()
     [[0, 2, 1], [2, 0, 1], [1, 1, 0]]
     """
-    given = list(map(Tree, trees))
+    given = as_trees(trees)
     if metric not in ("rf", "tropical") or not given:
         raise GraphbuildError(
             f"the metric is 'rf' or 'tropical', not {quoted(metric)}" if given else "there is no tree"
@@ -147,7 +147,7 @@ def nearest_tree(tree: Tree | str, others: Iterable[Tree | str]) -> Tree:
     >>> nearest_tree("((b:1,c:1):2,a:3);", ["((a:1,b:1):2,c:3);", "((a:2,c:2):1,b:3);"])
     Tree('(b:3,c:3,a:3);')
     """
-    vectors = _Vectors([Tree(tree), *map(Tree, others)], equidistant=True)
+    vectors = _Vectors([Tree(tree), *as_trees(others)], equidistant=True)
     x, generators = vectors.rows[0], vectors.rows[1:]
     if not len(generators):
         raise GraphbuildError("the hull needs at least one tree")

@@ -12,7 +12,7 @@ from graphbuild.core.numbers import Array, whole_number
 from graphbuild.core.results import Result
 from graphbuild.tropical.cells import CellDecomposition, count_in_cells, radius_showing
 from graphbuild.tropical.lattice_polytope import check_listable
-from graphbuild.tropical.matroid_cells import MatroidCells
+from graphbuild.tropical.matroid_cells import MatroidCells, least_cell, walk_matroids
 from graphbuild.tropical.points import (
     INF,
     Coordinate,
@@ -98,7 +98,7 @@ class TropicalLinearSpace(Result):
 
     @cached_property
     def _cells(self) -> MatroidCells:
-        return MatroidCells(self._p, self._sign)
+        return MatroidCells(self._p, self._sign, walk_matroids(least_cell(self._p)) if self._p.rank else ())
 
     def cells(self) -> CellDecomposition:
         """The cells, each with its ``matroid``. These are the loop-free faces of the matroid subdivision."""

@@ -5,7 +5,8 @@ is the sum of its restriction to F and its contraction by F. A cell has one dime
 matroid has components.
 """
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from graphbuild.core.progress import progress
 from graphbuild.tropical.cells import Cell, CellDecomposition, cell_of_type
 from graphbuild.tropical.matroid import Matroid
 from graphbuild.tropical.plucker import Plucker
-from graphbuild.tropical.points import INF, Scaled, read_point
+from graphbuild.tropical.points import INF, Coordinate, Scaled, read_point
 
 Keep = Callable[[Matroid], bool]
 
@@ -25,9 +26,10 @@ Keep = Callable[[Matroid], bool]
 class MatroidCells(CellDecomposition):
     """The coordinates of these cells are the elements that are not loops."""
 
-    def __init__(self, p: Plucker, sign: int, keep: Keep | None = None) -> None:
+    def __init__(self, p: Plucker, sign: int, matroids: Iterable[Matroid], keep: Keep | None = None) -> None:
+        """For all the matroids of the space, or for those of the part that ``keep`` picks."""
         self._p, self._sign, self._keep, self._columns = p, sign, keep, list(members(p.support))
-        self._matroids = [M for M in (_all_matroids(p) if p.rank else ()) if keep is None or keep(M)]
+        self._matroids = sorted(matroids, key=lambda M: M._key)
         self._dimensions = np.array([len(M._components()) - 1 for M in self._matroids], dtype=np.int64)
 
     def _with_matroid(self, M: Matroid) -> Cell:
@@ -75,21 +77,24 @@ def _room(M: Matroid, flat: int, basis: int) -> int | None:
     return min(slacks, default=None)
 
 
-def _least_cell(p: Plucker) -> Matroid:
+def least_cell(p: Plucker, near: Sequence[Coordinate] | None = None) -> Matroid:
+    """A cell with no smaller face, in the closure of the cell that is nearest to a lattice point."""
+    u = near or [0] * p.size
     # Vertices are scaled so that d - 1 ever smaller steps from one stay clear of the next.
-    scale, basis = 2**p.rank, p.optimal_basis([0] * p.size)
-    M = Matroid(p, p.nearest([0] * p.size, basis, scale), scale, basis)
+    scale, basis = 2**p.rank, p.optimal_basis(u)
+    M = Matroid(p, p.nearest([c if c == INF else c * scale for c in u], basis, scale), scale, basis)
     while moves := [(K, room) for K in M._components() if (room := _room(M, K, basis))]:
         M = _moved(M, moves[0][0], basis, moves[0][1])
     return M
 
 
-def _all_matroids(p: Plucker) -> list[Matroid]:
-    first = _least_cell(p)
-    found, todo = {first._key: first}, [(first, 0)]
+def walk_matroids(first: Matroid, keep: Keep | None = None) -> Iterator[Matroid]:
+    """Each cell, after one of its least faces. ``keep`` may pick a connected subcomplex that has the first cell."""
+    seen, todo = {first._key}, deque([(first, 0)])
+    yield first
     with progress("cells") as report:
         while todo:
-            M, level = todo.pop()
+            M, level = todo.popleft()
             components = M._components()
             for K in components:
                 for flat, basis in M._flats(K) if (K & M._basis).bit_count() > 1 else ():
@@ -100,9 +105,13 @@ def _all_matroids(p: Plucker) -> list[Matroid]:
                     if level == 0 and (room := _room(M, flat, basis)):
                         onward.append((_moved(M, flat, basis, room), 0))
                     for N, depth in onward:
-                        if found.setdefault(N._key, N) is N:
-                            todo.append((N, depth))
-                    check_limit("cells", len(found), "there are {} cells or more")
+                        if N._key in seen:
+                            break
+                        seen.add(N._key)
+                        if keep is not None and not keep(N):
+                            break
+                        todo.append((N, depth))
+                        yield N
+                    check_limit("cells", len(seen), "there are {} cells or more")
             M._patterns.clear()
-            report(len(found))
-    return [found[key] for key in sorted(found)]
+            report(len(seen))

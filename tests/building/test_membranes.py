@@ -106,6 +106,19 @@ def test_an_intersection_of_wide_membranes_need_not_be_min_convex():
     assert all(v in M for v in both.complex(3) for M in both.membranes)
 
 
+def test_the_search_near_the_result_against_all_cells():
+    rng, kinds = random.Random(8), set()
+    for _ in range(60):
+        field, d = rng.choice(["Q_2", "Q((z))"]), rng.choice([2, 3])
+        g = random_matrix(rng, field, d)
+        matrices = [g @ near_the_identity(rng, field, d, d + 1) for _ in range(rng.randint(1, 3))]
+        matrices.insert(rng.randint(0, 2), rng.choice([matrices[0], random_matrix(rng, field, d, d + 1)]))
+        fast, slow = gb.intersect(matrices), gb.intersect(matrices, method="cells")
+        assert list(fast.cells()) == list(slow.cells())
+        kinds.add((fast.is_empty(), fast.is_bounded()))
+    assert len(kinds) == 3
+
+
 def test_alessandrini_against_algorithm_4():
     rng = random.Random(4)
     for field, d, s in product(["Q((z))", "Q_3", "C((z))"], [1, 2, 3, 4], [2, 3]):

@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import igraph
 import networkx as nx
 import pytest
 
@@ -183,3 +184,23 @@ def test_random_input_and_examples(cli):
     assert cli.lines("random", "points", "--count", 2, "--size", 3, "--seed", 0) == ["8 7 4", "2 5 4"]
     assert "nine_gon" in cli.lines("example")
     assert cli.lines("example", "nine_gon") == NINE.read_text().splitlines()
+
+
+def test_an_input_as_the_centre(cli):
+    text = "[1 0; 0 1]\n[1 0; 0 z^4]"
+    report = cli.json("hull", "-", "--center", "L2", "--radius", 1, "--list", stdin=text)
+    assert [vertex["inputs"] for vertex in report["vertices"]] == [[], ["L2"]]
+
+
+def test_foreign_graphs_are_asked_in_their_own_names(cli):
+    graph = igraph.Graph.TupleList([("Homo", "Pan", 3), ("Pan", "Gorilla", 4), ("Mus", "Rattus", 1)], weights=True)
+    graph.write_graphml("apes.graphml")
+    assert cli.lines("query", "apes.graphml", "distance", "Homo", "Gorilla") == ["2"]
+    assert "count edges" in cli.err
+    assert "joins 'n0' and 'n3'" in cli.refusal("query", "apes.graphml", "path", "Homo", "Mus")
+    assert "number the vertices anew" in cli("query", "apes.graphml", "-o", "apes.edgelist").err
+
+
+def test_notes_on_results_that_would_puzzle(cli):
+    assert "lies at infinity" in cli("tconv", "-", stdin="0 inf 1\n0 inf 5").err
+    assert "only a negative branch" in cli("nj", "-", stdin=",a,b,c\na,0,1,5\nb,1,0,1\nc,5,1,0").err

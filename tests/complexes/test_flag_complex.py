@@ -102,3 +102,9 @@ def test_layouts_part_the_vertices_and_repeat(graph):
     points = gb.FlagComplex(graph).positions()
     assert len(np.unique(points, axis=0)) == len(graph)
     assert (points == gb.FlagComplex(graph).positions()).all()
+
+
+def test_integer_nodes_that_are_not_their_ids():
+    with pytest.warns(gb.GraphbuildWarning, match="the node 1 has the id 0"):
+        X = gb.FlagComplex(nx.Graph([(1, 2), (2, 3)]))
+    assert (X.degree("1"), X.degree(1)) == (1, 2)

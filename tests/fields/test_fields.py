@@ -167,3 +167,26 @@ def test_packed_tableaux_have_the_valuations_of_true_ones(field):
 def test_p_adic_valuations_at_every_depth(p):
     for k in [*range(210), 1000, 4097]:
         assert gb.element(-(p + 1) * p**k, f"Q_{p}").valuation == k
+
+
+def test_names_that_may_not_be_the_variable():
+    with pytest.warns(gb.GraphbuildWarning, match="'z2' is read as the variable; the generator .* is a"):
+        assert gb.element("z2", "GF(4)((t))").valuation == 1
+    for constant in (sympy.E, sympy.EulerGamma, sympy.pi):
+        with pytest.raises(gb.GraphbuildError, match="no element"):
+            gb.element(constant)
+    with pytest.raises(gb.GraphbuildError, match="cannot be the variable"):
+        gb.field("GF(4)((a))")
+
+
+def test_a_rounded_float_is_taken_exactly_but_aloud():
+    with pytest.warns(gb.GraphbuildWarning, match="looks rounded"):
+        assert gb.element(1 / 3, "Q_3") == Fraction(3333333333333333, 10**16)
+
+
+def test_arithmetic_on_elements_keeps_to_the_limits():
+    x = gb.element("1/(1 - z)")
+    for work in (lambda: x**10**9, lambda: x ** -(10**9), lambda: x.truncated(10**10)):
+        with pytest.raises(gb.LimitError, match="bits"):
+            work()
+    assert (gb.element("-z") ** 10**9).valuation == 10**9

@@ -227,3 +227,54 @@ def test_names_that_look_alike_are_told_apart():
 
 def test_a_blank_diagonal_changes_nothing():
     assert parse_distances(",a,b\na,n/a,0.1\nb,0.1,n/a") == parse_distances(",a,b\na,0,0.1\nb,0.1,0")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"","V1","V2","V3"\n"1",0,5,6\n"2",5,0,7\n"3",6,7,0',
+        '"V1" "V2" "V3"\n"1" 0 5 6\n"2" 5 0 7\n"3" 6 7 0',
+        '"","X1","X2","X3"\n"1",0,5,6\n"2",5,0,7\n"3",6,7,0',
+        '"","Var1","Var2","Freq"\n'
+        + "".join(f'"{k}",{x}\n' for k, x in enumerate(["1,1,0", "1,2,5", "1,3,6", "2,3,7"])),
+        "a,b,sites,distance\n1,2,900,5\n1,3,800,6\n2,3,700,7",
+        ",1,2,3\n1,,,\n2,5,,\n3,6,7,\n\nTable. Estimates of Divergence\nThe number of differences is shown.",
+    ],
+)
+def test_tables_as_r_and_others_write_them(text):
+    assert parse_distances(text) == gb.DistanceMatrix([5, 6, 7], ["1", "2", "3"])
+
+
+def test_names_that_r_has_changed_in_the_header():
+    assert parse_distances(",Red.fox,X7a\nRed fox,0,1\n7a,1,0").labels == ("Red fox", "7a")
+
+
+def nexus_dna(format_="", ntax=2, after=""):
+    head = f"#NEXUS\nbegin data; dimensions ntax={ntax} nchar=4; format {format_};"
+    return f"{head}\nmatrix\na ACGT\nb AC{{AG}}A\n;{after}end;"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("a,b,0,1\na,c,0,2\nb,c,0,25", "line 1: several numbers"),
+        ("x.fa\ty.fa\t97.5\t1303\t1608", "any may be the distance"),
+        (";a;b;c\na;0;1.200;2.300\nb;1.200;0;950\nc;2.300;950;0", "ambiguous: it may mean 2300 or 2.3000"),
+        (nexus_dna("transpose"), "transposed"),
+        (nexus_dna("datatype=protein"), "only from DNA"),
+        (nexus_dna(ntax=5), "ntax is 5, but the matrix has 2"),
+    ],
+)
+def test_what_would_be_misread_is_refused(text, words):
+    with pytest.raises(gb.GraphbuildError, match=words):
+        parse_distances(text, "p")
+
+
+def test_what_is_passed_over_is_said():
+    assert parse_distances(nexus_dna(), "p")["a", "b"] == 1 / 3
+    for after, words in (("exset * x = 4;", "all sites count"), ("matrix\na AAAA\nb AAAA\n;", "only the first")):
+        with pytest.warns(gb.GraphbuildWarning, match=words):
+            assert parse_distances(nexus_dna(after=after), "p")["a", "b"] == 1 / 3
+    with pytest.warns(gb.GraphbuildWarning, match="similarities"):
+        parse_distances("ref,query,ANI\nx,y,97.5")
+    assert parse_distances(";a;b;c\na;0;1.200;0.300\nb;1.200;0;1\nc;0.300;1;0")["a", "b"] == 1.2

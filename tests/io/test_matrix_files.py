@@ -43,6 +43,7 @@ def test_json_with_names(file, data):
     assert (lattices, [L.name for L in lattices]) == (CLEAN, ["A", "B"])
 
 
+@pytest.mark.filterwarnings("ignore:.*looks rounded")
 def test_json_numbers_are_exact(file):
     (L,) = gb.read_lattices(file('{"field": "Q_5", "matrix": [[1.0000000000000000000000001]]}'))
     assert L.index == -25

@@ -19,6 +19,11 @@ FORMS = {
     "sage input": "sage: matrix(K, [[z^-2 + 1, -1/2], [0, -z]])\nsage: matrix(K, [[1, 2*z], [3, 4]])",
     "matlab": "[z^-2 + 1 −1/2; 0 -z];\n[1 2*z\n 3 4]",
     "pari": "%1 = [(z^2 + 1)/z^2, -1/2; 0, -z]\n%2 = [1, 2*z; 3, 4]",
+    "sage list": "[\n[z^-2 + 1  -1/2]  [1 2*z]\n[       0    -z], [3   4]\n]",
+    "sage list in bands": "[\n[z^-2 + 1|-1/2]\n[       0|  -z],\n\n[1 2*z]\n[3   4]\n]",
+    "oscar": "K[1//t^2+1 -1//2; 0 -t]\n[(1) (2t)]\n[(3)  (4)]",
+    "matlab script": "[z^-2 + 1, ...\n  -1/2  % first row\n 0, -z];  % done\n[1 2*z; 3 4]",
+    "pari printed": "%1 = \n[(z^2 + 1)/z^2 -1/2]\n\n[0 -z]\n\n%2 = \n[1 2*z]\n\n[3 4]\n",
     "latex": r"\[ \begin{pmatrix} z^{-2} + 1 & -\frac12 \\[2pt] \phantom{-}0 & \! -z \, \\ \end{pmatrix} \!\!, \;"
     "\n% a remark\n" r"\left( \begin{array}{cc} 1 & \dfrac{4 \cdot z}{2} \\ 3 & 4 \end{array} \right) \]",
 }  # fmt: skip
@@ -51,6 +56,12 @@ def test_names(text):
         (r"\begin{pmatrix} 1 & 0 \\ 0 & z \end{pmatrix}^{-1}", "exponent"),
         (r"\frac{1}{z} \begin{pmatrix} 1 & 0 \\ 0 & z \end{pmatrix}", "factor"),
         (r"\begin{pmatrix} 1 & \sqrt{2} \\ 0 & z \end{pmatrix}", "row 1, column 2"),
+        ("A = column_matrix([[1, 1], [0, z]])", "column_matrix.*write out only the rows"),
+        ("diagonal_matrix([1, z])", "diagonal_matrix"), ("A = matrix(Qp(3), [[1, 0], [0, 3]])", "name a field"),
+        ("Inverse[{{1, 0}, {0, z}}]", "function"), ("[[1 0]\n ...\n [0 1]]", "outside"),
+        ("[[1, 0], [0, 1] [1, z], [z, 1]]", "one matrix or several"),
+        (r"\binom{1}{z} + \binom{1}{0}", "sign"), (r"\binom{1}{z}\binom{1}{0}", "one product"),
+        (r"A = \binom{1}{z} \binom{1}{0}", "one product"),
     ],
 )  # fmt: skip
 def test_what_could_be_misread_is_refused(text, words):

@@ -140,3 +140,30 @@ def test_alignment_models_against_their_formulas():
     ]:
         with pytest.raises(gb.GraphbuildError, match=words):
             gb.alignment_distances({"x": "AAAA", "y": other})
+
+
+@pytest.mark.parametrize("mark", ["{}", "Node1/{}", "{}/NA", "'[pp1={}]'", "[&prob={}]", "[&&NHX:B={}]"])
+def test_every_form_of_support_stays_with_its_split(mark):
+    tree = gb.outgroup_rooted(f"(((a:1,b:1){mark.format(90)}:1,c:1){mark.format(60)}:1,d:1,e:1);", "a")
+    assert (
+        tree.to_newick()
+        == gb.Tree(f"((((d:1,e:1){mark.format(60)}:1,c:1){mark.format(90)}:1,b:1):0.5,a:0.5);").to_newick()
+    )
+
+
+def test_a_name_that_may_have_been_a_clade_gets_a_warning():
+    with pytest.warns(gb.GraphbuildWarning, match="'Mammals' stay at their nodes"):
+        gb.outgroup_rooted("((a:1,b:1)Mammals:1,c:1,d:1);", "a")
+
+
+def test_newick_beyond_the_standard(tmp_path):
+    (tmp_path / "trees").write_text('3 2\n("a b":1,"c,d",5" long);\n(a,b,c);')
+    assert [tree.taxa() for tree in gb.read_trees(tmp_path / "trees")] == [("a b", "c,d", '5" long'), ("a", "b", "c")]
+    assert gb.tree_distances("((a,b),c,d); ((a,c),b,d);")[0, 1] == 2
+
+
+def test_numbers_as_names_of_taxa():
+    D = gb.DistanceMatrix([5, 6, 7], labels=[1, 2, 30])
+    assert (D["1", "2"], D[0, 30]) == (5, 6)
+    with pytest.raises(gb.GraphbuildError, match="1 may be a place or a name; write '1' or '2'"):
+        D[1, 2]
