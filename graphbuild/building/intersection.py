@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
+from itertools import accumulate
 from typing import Any, Literal
 
 from graphbuild.building.apartment import e_matrix
@@ -10,6 +11,7 @@ from graphbuild.building.membrane import Membrane, as_membranes
 from graphbuild.building.region import Frame, Region
 from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.complexes.vertices import Vertices
+from graphbuild.core.bitsets import members
 from graphbuild.core.errors import GraphbuildError, counted, quoted
 from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
@@ -18,6 +20,7 @@ from graphbuild.tropical.cells import CellDecomposition, count_in_cells, radius_
 from graphbuild.tropical.lattice_polytope import check_listable
 from graphbuild.tropical.matroid import Matroid
 from graphbuild.tropical.matroid_cells import MatroidCells, least_cell, walk_matroids, with_loops
+from graphbuild.tropical.plucker import Plucker
 from graphbuild.tropical.points import INF, Point, delta
 from graphbuild.tropical.polytrope import Polytrope
 from graphbuild.tropical.window import walk_window
@@ -108,14 +111,24 @@ class _OfMembranes(Intersection):
     def __init__(self, membranes: Sequence[Membrane], prune: bool) -> None:
         self._prune = prune
         super().__init__(membranes, Membrane(membranes[0].matrix.beside(*(M.matrix for M in membranes[1:]))))
-        self._blocks, start = [], 0
-        for M in membranes:
-            self._blocks.append((1 << M.matrix.shape[1]) - 1 << start)
-            start += M.matrix.shape[1]
+        self._starts = [0, *accumulate(M.matrix.shape[1] for M in membranes)]
+        self._first_block = (1 << self._starts[1]) - 1
+        self._values: dict[tuple[Plucker, int], int] = {}
 
-    def _is_inside(self, matroid: Matroid, count: int | None = None) -> bool:
-        """Whether a cell lies in all the membranes, or in that many of the first."""
-        return all(matroid._spanned_by(block) for block in self._blocks[:count])
+    def _cost(self, p: Plucker, basis: int, u: Sequence[int], scale: int) -> int:
+        if (p, basis) not in self._values:
+            self._values[p, basis] = p.value(basis)
+        return self._values[p, basis] * scale - sum(u[b] for b in members(basis))
+
+    def _is_inside(self, matroid: Matroid, which: Iterable[int] | None = None) -> bool:
+        """Whether each of these blocks has a basis of the matroid: one with the least p(B) - Σ u_b of all."""
+        scale = matroid._scale
+        least = self._cost(self.ambient._p, matroid._basis, matroid._u, scale)
+        for i in range(len(self.membranes)) if which is None else which:
+            p, u = self.membranes[i]._p, matroid._u[self._starts[i] : self._starts[i + 1]]
+            if self._cost(p, p.optimal_basis(u, scale), u, scale) != least:
+                return False
+        return True
 
     def _matroids(self) -> Iterable[Matroid]:
         if not self._prune:
@@ -123,12 +136,12 @@ class _OfMembranes(Intersection):
         # Membranes are max-convex, so each intersection is connected. Search it for a cell of the next membrane.
         start = self.membranes[0].retract(Lattice.standard(self.rank, self.field))
         cell = least_cell(self.ambient._p, self.ambient.norms(start))
-        for count, block in enumerate(self._blocks[1:], 1):
-            inside = walk_matroids(cell, partial(self._is_inside, count=count))
-            if (found := next((M for M in inside if M._spanned_by(block)), None)) is None:
+        for i in range(1, len(self.membranes)):
+            inside = walk_matroids(cell, partial(self._is_inside, which=range(i)), self._first_block)
+            if (found := next((M for M in inside if self._is_inside(M, [i])), None)) is None:
                 return ()
             cell = found
-        return walk_matroids(cell, self._is_inside)
+        return walk_matroids(cell, self._is_inside, self._first_block)
 
     @cached_property
     def _cells(self) -> CellDecomposition:
@@ -161,12 +174,12 @@ class _OfMembranes(Intersection):
         return min((P.nearest_point(u) for P in self._polytopes), key=lambda w: (delta(u, w), w))
 
     def _count(self, radius: int | None, center: Point | None) -> int:
-        return count_in_cells(self._cells, None if radius is None else Polytrope.ball(center, radius))
+        return count_in_cells(self._cells, radius, center or ())
 
     def _triangulation(self, radius: int | None, center: Point | None) -> FlagComplex:
         check_listable(self._count(radius, center), self._cells[0].size)
         center = center or self._cells[0].vertices()[0]
         radius = radius_showing(self._cells, center) if radius is None else radius
         p = self.ambient._p
-        points, edges = walk_window(p, with_loops(p, center), radius, self._is_inside)
+        points, edges = walk_window(p, with_loops(p, center), radius, self._is_inside, self._first_block)
         return FlagComplex._of(Vertices(len(points), coordinates=points), edges)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from graphbuild.core.numbers import Array, to_float
 from graphbuild.plot.graphs import MOST_LABELS, outward, vertex_hints
 from graphbuild.plot.scene import INK, INPUT, Dots, Label, Scene, dot_size, flat
 from graphbuild.tropical.cells import CellDecomposition, radius_showing
-from graphbuild.tropical.points import INF, Point, point_text
-from graphbuild.tropical.polytrope import Polytrope
+from graphbuild.tropical.points import INF, Point, delta, point_text
 
 
 class CellPicture:
@@ -32,8 +32,7 @@ class CellPicture:
             center = center or cells[0].interior_point()
             radius = radius_showing(cells, center)
             radius += radius // 4
-        ball = None if radius is None else Polytrope.ball(center, radius)
-        parts = [(cell, cell if ball is None else cell & ball) for cell in low]
+        parts = [(cell, cell if radius is None else cell._within(center or (), radius)) for cell in low]
         corners = [(cell, part.vertices()) for cell, part in parts if part.dimension() == cell.dimension()]
         far = max((abs(c) for _, some in corners for x in some for c in x), default=0) > 2**40
         self._origin = corners[0][1][0] if far else (0,) * size
@@ -81,10 +80,11 @@ class CellPicture:
             0, Dots(points, "white", self._vertices.size, hints=partial(vertex_hints, X, np.arange(len(X))))
         )
 
-    def add_inputs(self, marks: Sequence[tuple[str, Point]], ball: Polytrope | None) -> None:
+    def add_inputs(self, marks: Sequence[tuple[str, Point]], radius: int | None, center: Any) -> None:
         labels: dict[Point, list[str]] = {}
         for label, x in marks:
-            if INF not in map(abs, x) and (ball is None or x in ball) and self._has([x := tuple(c - x[0] for c in x)]):
+            is_shown = INF not in map(abs, x) and (radius is None or delta(x, center) <= radius)
+            if is_shown and self._has([x := tuple(c - x[0] for c in x)]):
                 labels.setdefault(x, []).append(label)
         if labels:
             points = self.place(list(labels))

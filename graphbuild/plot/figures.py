@@ -113,5 +113,5 @@ def _polytope_scene(
     if P.cells():
         if X is not None and X._vertices.chart().shape[1] == P.size:  # type: ignore[union-attr]
             picture.add_triangulation(X)
-        picture.add_inputs(marks, None if radius is None else Polytrope.ball(center, radius))
+        picture.add_inputs(marks, radius, center)
     return picture.scene

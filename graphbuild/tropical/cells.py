@@ -158,7 +158,7 @@ def radius_showing(cells: CellDecomposition, center: Point) -> int:
     return 1 + math.ceil(max(delta(center, cell.polytope().nearest_point(center)) for cell in least))
 
 
-def count_in_cells(cells: CellDecomposition, ball: Polytrope | None = None) -> int:
+def count_in_cells(cells: CellDecomposition, radius: int | None = None, center: Point = ()) -> int:
     """The number of lattice points in all the cells, or in their part within a ball."""
     inner = (cell._rounded(interior=True) for cell in tracked(cells, "cells", len(cells)))
-    return sum((part if ball is None else part & ball).count_lattice_points() for part in inner)
+    return sum((part if radius is None else part._within(center, radius)).count_lattice_points() for part in inner)

@@ -26,7 +26,6 @@ from graphbuild.tropical.points import (
     times,
 )
 from graphbuild.tropical.polytope import TropicalPolytope
-from graphbuild.tropical.polytrope import Polytrope
 from graphbuild.tropical.valuated_matroid import ValuatedMatroid
 from graphbuild.tropical.window import walk_window
 
@@ -128,7 +127,7 @@ class TropicalLinearSpace(Result):
         """The size of a window without a walk, where there are few enough cells for that to be quick."""
         if radius < 20 or math.comb(len(self.support), self._p.rank) > 10_000:
             return None
-        return count_in_cells(self._cells, Polytrope.ball(self._on_support(center), radius))
+        return count_in_cells(self._cells, radius, self._on_support(center))
 
     def _window(self, radius: int | None, center: Any) -> tuple[Array, Array]:
         c = self._center(center)

@@ -54,9 +54,6 @@ class Matroid:
                 basis = self._exchanged(basis, b, least(options))
         return basis
 
-    def _spanned_by(self, subset: int) -> bool:
-        return not self._basis_meeting(subset) & ~subset
-
     def _span(self, basis: int, part: int) -> int:
         """The closure of a part of a basis, without the loops of p."""
         flat = self._p.support
@@ -77,12 +74,13 @@ class Matroid:
     def _components(self) -> list[int]:
         return overlap_classes(self._pattern(self._basis).values())
 
-    def _flats(self, allowed: int) -> Iterator[tuple[int, int]]:
-        """Each flat of rank below d inside ``allowed``, with a basis that spans it by a part.
+    def _flats(self, allowed: int, spanning: int = -1) -> Iterator[tuple[int, int]]:
+        """Each flat of rank below d inside ``allowed`` that members of ``spanning`` span, with a basis that has a
+        basis of the flat as a part.
 
         A flat is reached once: through the flats spanned by the beginnings of its first basis.
         """
-        todo = [(self._span(self._basis, 0), self._basis, allowed)]
+        todo = [(self._span(self._basis, 0), self._basis, allowed & spanning)]
         while todo:
             flat, basis, options = todo.pop()
             yield flat, basis
@@ -97,7 +95,7 @@ class Matroid:
                     onward = self._exchanged(basis, max(rows), j)
                     cover = self._span(onward, flat | 1 << j)
                 options &= ~cover
-                if not cover & ~allowed and least(cover & ~flat) == j:
+                if not cover & ~allowed and least(cover & ~flat & spanning) == j:
                     todo.append((cover, onward, options))
 
     def _with_loops(self, flat: int) -> tuple[int, ...]:

@@ -88,8 +88,11 @@ def least_cell(p: Plucker, near: Sequence[Coordinate] | None = None) -> Matroid:
     return M
 
 
-def walk_matroids(first: Matroid, keep: Keep | None = None) -> Iterator[Matroid]:
-    """Each cell, after one of its least faces. ``keep`` may pick a connected subcomplex that has the first cell."""
+def walk_matroids(first: Matroid, keep: Keep | None = None, spanning: int = -1) -> Iterator[Matroid]:
+    """Each cell, after one of its least faces. ``keep`` may pick a connected subcomplex that has the first cell.
+
+    If a set of elements spans every matroid of that subcomplex, only its flats need to be tried.
+    """
     seen, todo = {first._key}, deque([(first, 0)])
     yield first
     with progress("cells") as report:
@@ -97,7 +100,7 @@ def walk_matroids(first: Matroid, keep: Keep | None = None) -> Iterator[Matroid]
             M, level = todo.popleft()
             components = M._components()
             for K in components:
-                for flat, basis in M._flats(K) if (K & M._basis).bit_count() > 1 else ():
+                for flat, basis in M._flats(K, spanning) if (K & M._basis).bit_count() > 1 else ():
                     split = (c & flat if flat >> b & 1 else c for b, c in M._pattern(basis).items())
                     if len(overlap_classes(split)) != len(components) + 1:
                         continue

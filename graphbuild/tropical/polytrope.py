@@ -51,7 +51,7 @@ class Polytrope(Result):
     _block: tuple[int, ...]
     _offset: tuple[Exact, ...]
     _tight: tuple[Point, ...] | None
-    _given: Sequence[Point] | None = None  # kept by an empty polytrope, to show why it is empty
+    _given: Sequence[Sequence[Coordinate]] | None = None  # kept by an empty polytrope, to show why it is empty
 
     def __init__(self, bounds: Any) -> None:
         c = read_matrix(bounds, 1)
@@ -70,7 +70,7 @@ class Polytrope(Result):
         self._block, self._offset = tuple(block), tuple(offset)
         tight = _closure(c)
         if tight is None:
-            self._tight, self._given = None, self._expanded(c)
+            self._tight, self._given = None, c
             return
         k = range(len(c))
         head = [next(a for a in k if times(tight[a][b], tight[b][a]) == 0) for b in k]
@@ -152,7 +152,7 @@ class Polytrope(Result):
         if self._given is None:
             return None
         # Bellman-Ford: a coordinate that still falls in round n hangs on a negative cycle.
-        c, n = self._given, range(self.size)
+        c, n = self._expanded(self._given), range(self.size)
         height, after, i = [0] * self.size, list(n), 0
         for _ in n:
             for a in n:
@@ -189,13 +189,24 @@ class Polytrope(Result):
 
     __and__ = intersection
 
+    def _within(self, center: Point, radius: Exact) -> "Polytrope":
+        """The intersection with a ball, without writing out its inequalities."""
+        if self._tight is None:
+            return self
+        wanted: list[list[Exact]] = [[] for _ in self._tight]  # where each coordinate of the centre would put its block
+        for b, x, c in zip(self._block, self._offset, center, strict=True):
+            wanted[b].append(c - x)
+        lows, highs = list(map(min, wanted)), list(map(max, wanted))
+        bounds = [[min(x, radius + lows[a] - highs[b]) for b, x in enumerate(row)] for a, row in enumerate(self._tight)]
+        return Polytrope._of(self._block, self._offset, bounds)
+
     def generators(self, convention: Convention = "min") -> list[Point]:
         """The fewest points with this polytrope as their tropical hull."""
         if self._tight is None:
             return []
-        sign, bounds = sign_of(convention), self.bounds()
-        heads = [self._block.index(b) for b in range(len(self._tight))]
-        return [tuple(row[j] for row in bounds) if sign > 0 else signed(bounds[j], -1) for j in heads]
+        sign, places = sign_of(convention), list(zip(self._block, self._offset, strict=True))
+        rows = zip(*self._tight, strict=True) if sign > 0 else self._tight
+        return [signed((times(row[b], sign * x) for b, x in places), sign) for row in rows]
 
     def polytope(self, convention: Convention = "min") -> "TropicalPolytope":
         from graphbuild.tropical.polytope import TropicalPolytope

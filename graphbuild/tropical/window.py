@@ -23,8 +23,13 @@ from graphbuild.tropical.points import Coordinate
 _OUTSIDE = -1
 
 
-def walk_window(p: Plucker, center: Sequence[Coordinate], radius: int, keep: Keep | None = None) -> tuple[Array, Array]:
-    """The points, on the elements that are not loops, and the edges. ``keep`` may pick a max-convex part."""
+def walk_window(
+    p: Plucker, center: Sequence[Coordinate], radius: int, keep: Keep | None = None, spanning: int = -1
+) -> tuple[Array, Array]:
+    """The points, on the elements that are not loops, and the edges.
+
+    ``keep`` may pick a max-convex part, and ``spanning`` a set of elements that spans each matroid there.
+    """
     columns = list(members(p.support))
     width = radius.bit_length() + 1  # a point is known by one integer, with this many bits for each height
     if keep is None:  # the window holds a ball of an apartment
@@ -43,7 +48,7 @@ def walk_window(p: Plucker, center: Sequence[Coordinate], radius: int, keep: Kee
             # A basis with its free exchanges fixes the cell, and so the flats.
             if (cell := (top, basis, *M._pattern(basis).values())) not in moves:
                 moves[cell] = []
-                for flat, onward in M._flats(p.support & ~top):
+                for flat, onward in M._flats(p.support & ~top, spanning):
                     moves[cell].append((flat, sum([1 << width * j for j in members(flat)]), onward))
                     check_limit("simplices", len(moves[cell]), "one vertex has {} neighbours or more")
             for flat, rise, onward in moves[cell]:
