@@ -29,7 +29,7 @@ def check_hulls(count: int, rng: random.Random) -> None:
     sizes, per_field = [], Counter[str]()
     for k in range(count):
         field, (d, s), convention = fields[k % len(fields)], rng.choice(SHAPES), rng.choice(["min", "max"])
-        lattices = random_lattices(rng, field, d, s, spread=1 if d * s > 10 else 2)
+        lattices = random_lattices(rng, field, d, s, spread=rng.choice([1, 2] if d * s > 10 else [2, 4, 6]))
         hull = gb.min_hull if convention == "min" else gb.max_hull
         case = f"the {convention}-convex hull of {lattices}"
         X, Y, vertices = (
