@@ -9,6 +9,7 @@ Multisets are ascending tuples. docs/mathematics.md has the proofs.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ import numpy as np
 
 from graphbuild.building.lattice import Lattice
 from graphbuild.core.numbers import Array, integer_array
+from graphbuild.fields.element import Element
+from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.tableau import Tableau
 
 Multiset = tuple[int, ...]
@@ -30,14 +33,32 @@ class _Paths(NamedTuple):
 
 
 class HullWalk:
-    def __init__(self, lattices: Sequence[Lattice]) -> None:
+    def __init__(self, lattices: Sequence[Lattice], of_duals: bool = False) -> None:
         self.d, self.s = lattices[0].rank, len(lattices)
-        self.matrix = lattices[0].basis.beside(*(L.basis for L in lattices[1:]))
+        self._lattices, self._of_duals = lattices, of_duals
         self._trail: list[tuple[Multiset, Tableau]] = []
         self._known: dict[Multiset, _Paths] = {}
 
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_trail": []}
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        return Matrix.beside(*((L.dual() if self._of_duals else L).basis for L in self._lattices))
+
+    def _first_tableau(self) -> Tableau:
+        K, d, s = self._lattices[0].field, self.d, self.s
+        if not (self._of_duals and 1 < s < d):
+            return Tableau.of(K, self.matrix.columns, only_valuations=True).at(range(d))
+        # The rows of the dual bases span the (x_i) with M_1 x_1 = M_i x_i, up to signs. The minors of those
+        # equations have (s - 1)d factors, where those of the dual bases have (d - 1)d. This shifts q by a constant.
+        zeros = (Element.rational(K, 0),) * d
+        columns = [
+            column * (s - 1) if i == 0 else zeros * (i - 1) + column + zeros * (s - 1 - i)
+            for i, L in enumerate(self._lattices)
+            for column in L.basis.columns
+        ]
+        return Tableau.of(K, columns, only_valuations=True).at(range(d, s * d)).dual()
 
     def multisets(self, size: int) -> Iterator[Multiset]:
         """In an order that keeps each tableau near the one before."""
@@ -62,8 +83,7 @@ class HullWalk:
         """The tableau at B_k, where k is filled up with the first block. The trail keeps the way there."""
         trail = self._trail
         if not trail:
-            start = Tableau.of(self.matrix.field, self.matrix.columns, only_valuations=True)
-            trail.append(((), start.at(range(self.d))))
+            trail.append(((), self._first_tableau()))
         while trail[-1][0] != others[: len(trail) - 1]:
             trail.pop()
         while (depth := len(trail) - 1) < len(others):

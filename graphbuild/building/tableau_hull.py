@@ -38,7 +38,7 @@ class TableauHull(Hull):
 
     @cached_property
     def _walk(self) -> HullWalk:
-        return HullWalk([self._turned(L) for L in self.lattices])
+        return HullWalk(self.lattices, of_duals=self.convention == "min")
 
     @cached_property
     def _polytope(self) -> TropicalPolytope:

@@ -1,5 +1,6 @@
 """Fields of Laurent series k((z)), computed in through the rational functions k(z)."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -10,7 +11,7 @@ from flint import fmpq_poly, fmpz, fmpz_poly
 from graphbuild.core.limits import check_limit
 from graphbuild.fields.valued_field import Integral, Rows, ValuedField
 
-_MOST_PACKED_BITS = 2**22
+_MOST_PACKED_TERMS, _MOST_PACKED_BITS = 2**13, 2**22  # of one entry
 
 
 def polynomial_text(terms: Iterable[tuple[str, int]], variable: str) -> str:
@@ -97,14 +98,13 @@ class RationalLaurentField(LaurentField):
 
     def _packed(self, rows: Rows) -> tuple[Rows, Integral, Callable[[Integral], int]]:
         """Kronecker's substitution z = 2^B. If 2^B exceeds every coefficient of a minor, the trailing zeros of its
-        value show its valuation. The coefficients are bounded by the product of the 1-norms of the columns."""
-        if not all(isinstance(x, fmpz_poly) for row in rows for x in row):
+        value show its valuation. A coefficient is at most the greatest value on the unit circle, so Hadamard's
+        inequality bounds it."""
+        if not all(isinstance(x, fmpz_poly) and x.length() < _MOST_PACKED_TERMS for row in rows for x in row):
             return super()._packed(rows)
-        columns = list(zip(*rows, strict=True))
-        lengths = [sum(x.length() for x in column) for column in columns]
-        norms = [max(x.height_bits() for x in c) + n.bit_length() for c, n in zip(columns, lengths, strict=True)]
-        B = 1 + sum(sorted(norms)[-len(rows) :])
-        if B * max(lengths) > _MOST_PACKED_BITS:
+        squares = [1 + sum(sum(map(abs, x.coeffs())) ** 2 for x in column) for column in zip(*rows, strict=True)]
+        B = math.prod(sorted(squares)[-len(rows) :]).bit_length() // 2 + 1
+        if B * max(x.length() for row in rows for x in row) > _MOST_PACKED_BITS:
             return super()._packed(rows)
         z = fmpz(1) << B
         return [[x(z) for x in row] for row in rows], fmpz(1), lambda a: ((a & -a).bit_length() - 1) // B

@@ -75,6 +75,16 @@ class Tableau:
                     tableau = tableau.exchanged(r, min(options)[1])
         return tableau
 
+    def dual(self) -> "Tableau":
+        """For a matrix of full rank: the tableau, at the other columns, of a matrix whose rows span its kernel.
+
+        It is minus the transpose. The signs are left out, so it is only for valuations.
+        """
+        row_of, columns = dict(zip(self.basis, self.rows, strict=True)), range(len(self.scales))
+        others = tuple(b for b in columns if b not in row_of)
+        rows = [[row_of[c][b] if c in row_of else self.pivot * int(c == b) for c in columns] for b in others]
+        return Tableau(self.field, [1 / scale for scale in self.scales], rows, self.pivot, others, self.order)
+
     @property
     def rank(self) -> int:
         return sum(c != NO_COLUMN for c in self.basis)

@@ -108,3 +108,19 @@ def test_a_huge_hull_is_counted_but_not_listed():
         hull.complex()
     with pytest.raises(gb.LimitError, match="--max-tableaux"):
         gb.max_hull([gb.Lattice.standard(12)] * 30)
+
+
+@pytest.mark.parametrize("field", FIELDS)
+def test_the_walk_by_gale_duality_against_that_on_dual_bases(field):
+    rng = random.Random(11)
+    for d, s in [(3, 2), (5, 2), (4, 3), (4, 3)]:
+        lattices = random_lattices(rng, field, d, s)
+        short, plain = HullWalk(lattices, of_duals=True), HullWalk([L.dual() for L in lattices])
+        assert (
+            len({x - y for k in plain.multisets(d - 1) for x, y in zip(short.point(k), plain.point(k), strict=True)})
+            == 1
+        )
+        p = gb.matrix_matroid(plain.matrix)
+        for k in plain.multisets(d):  # of tied sets, the two may take different ones
+            assert p.value(short.columns(k)) == p.value(plain.columns(k))
+            assert tuple(c // d for c in short.columns(k)) == k

@@ -163,6 +163,11 @@ def test_packed_tableaux_have_the_valuations_of_true_ones(field):
             assert (packed.basis, packed.valuations) == (true.basis, true.valuations)
 
 
+def test_a_minor_that_attains_the_bound_of_hadamard():
+    M = gb.Matrix(64 * np.kron([[1, 1], [1, -1]], [[1, 1], [1, -1]]))
+    assert (M.determinant(), Tableau.of(M.field, M.columns, only_valuations=True).at(range(4)).value) == (2**28, 0)
+
+
 @pytest.mark.parametrize("p", [2, 3, 65537, 2**89 - 1])
 def test_p_adic_valuations_at_every_depth(p):
     for k in [*range(210), 1000, 4097]:
