@@ -1,17 +1,22 @@
 """Each command at ten times a usual size. The ratio is the growth of its time over the growth of what it reads or
-gives, so a ratio up to 1 means that it grows no faster than those."""
+gives, so 1 means that it grows as those do. Commands run inside this process, so that no start-up hides growth."""
 
+import io
 import json
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import graphbuild as gb
 from benchmarks.hulls import triangle
-from benchmarks.measure import COMMAND, Row, output, shown, timed
+from benchmarks.measure import Row, shown, timed
 from benchmarks.membranes import apartments, monomials
 from benchmarks.trees import noisy_distances, write_phylip
+from graphbuild.cli.main import run
+from graphbuild.core.kernels import Kernel
 
 
 def _matrices(matrices: Any) -> str:
@@ -65,7 +70,15 @@ CASES: list[tuple[str, int, str, Callable[[int], Any], Callable[[Any, int], int]
 ]
 
 
+def _printed(arguments: list[str]) -> str:
+    with redirect_stdout(io.StringIO()) as stream:
+        if run(arguments):
+            raise SystemExit(f"{arguments} failed")
+    return stream.getvalue()
+
+
 def rows() -> Iterator[Row]:
+    Kernel.patience = -1  # or only the larger size would be compiled
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "input")
         for what, usual, command, make, size in CASES:
@@ -73,7 +86,7 @@ def rows() -> Iterator[Row]:
             for value in (usual, 10 * usual):
                 given = make(value)
                 path.write_text(given) if isinstance(given, str) else write_phylip(path, given)
-                seconds, text = timed(lambda words=command: output(*COMMAND, *words.split(), path, "--json"), 2)
+                seconds, text = timed(partial(_printed, [*command.split(), str(path), "--json"]), 2)
                 times.append(seconds)
                 sizes.append(size(json.loads(text), value))
             against = f"{usual:,}: {shown(times[0])}, for 1/{sizes[1] / sizes[0]:.0f} of the size"
