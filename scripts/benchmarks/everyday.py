@@ -39,9 +39,10 @@ def rows() -> Iterator[Row]:
         peak, size = peak_bytes(lambda: X.write(path)), path.stat().st_size
         yield Row("Its peak memory", f"{peak / 1e6:.0f} MB", f"the file: {size / 1e6:.0f} MB", peak / size, most=0.5)
 
-        jobs = ({"field": "Q_3", "random": {"count": 4, "rank": 5, "seed": seed}} for seed in range(800))
+        jobs = ({"field": "Q_3", "random": {"count": 4, "rank": 5, "seed": seed}} for seed in range(3000))
         (folder / "jobs.jsonl").write_text("".join(json.dumps(job) + "\n" for job in jobs))
         batch = partial(output, *COMMAND, "batch", folder / "jobs.jsonl", "--workers")
-        (two, results), (one, same) = (timed(partial(batch, workers), 2) for workers in (2, 1))
-        agree("batch", results, same)
-        yield faster("A batch of 800 hulls on two workers", two, "one worker", one, 1.7)
+        runs = [timed(partial(batch, workers), 1) for workers in (2, 1) * 3]  # in turn, as the machine's pace drifts
+        agree("batch", runs[0][1], runs[1][1])
+        two, one = (min(seconds for seconds, _ in runs[k::2]) for k in (0, 1))
+        yield faster("A batch of 3,000 hulls on two workers", two, "one worker", one, 1.7)

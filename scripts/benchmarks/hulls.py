@@ -1,6 +1,7 @@
 """Hulls, lattice points and cliques."""
 
 import math
+import random
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 import graphbuild as gb
-from benchmarks.measure import COMMAND, Row, agree, faster, output, peak_bytes, shown, timed, within
+from benchmarks.measure import COMMAND, Row, agree, faster, output, peak_bytes, timed, within
 from tests.reference import closure_hull
 
 
@@ -23,6 +24,13 @@ def triangle(side: int) -> list[gb.Lattice]:
 
 def polygon(side: int) -> gb.TropicalPolytope:
     return gb.TropicalPolytope([[0, side, side], [0, side, 0], [0, 0, side], [0, -9, -9]])
+
+
+def all_minors(M: gb.Matrix) -> float:
+    """The time that all maximal minors would take, from a sample."""
+    (d, n), p, rng = M.shape, gb.matrix_matroid(M), random.Random(1)
+    sample = [rng.sample(range(n), d) for _ in range(200)]
+    return timed(lambda: list(map(p.value, sample)), 1)[0] / len(sample) * math.comb(n, d)
 
 
 def _everything(P: gb.TropicalPolytope) -> tuple[Any, Any]:
@@ -43,9 +51,9 @@ def rows() -> Iterator[Row]:
             lattices = gb.random_lattices(count, d, field, seed=1)
             times.append(timed(lambda some=lattices: gb.min_hull(some).polytope(), 2)[0])
             counts.append(math.comb(d + count - 1, d))
-        ratio = times[1] / counts[1] / (times[0] / counts[0])
-        case = f"Algebra for d={d}, s={s}, {field}, per C(d+s-1, d)"
-        yield Row(case, f"{shown(times[1])} in all", f"s={s - 1}: {shown(times[0])} in all", ratio, most=2)
+        case, theirs = f"Algebra for d={d}, s={s}, {field}", all_minors(gb.Matrix.beside(*(L.basis for L in lattices)))
+        yield faster(case, times[1], f"all {math.comb(s * d, d):,} minors, from 200", theirs, 1)
+        yield within("The same, per C(d+s-1, d)", times[1] / counts[1], f"s={s - 1}", times[0] / counts[0])
 
     cube = [[0, *(99 * (i != j) for j in range(3))] for i in range(4)]
     for points in (polygon(1000).generators, cube):

@@ -6,6 +6,7 @@ from typing import Any
 
 import graphbuild as gb
 from benchmarks import polymake
+from benchmarks.hulls import all_minors
 from benchmarks.measure import Row, agree, faster, timed, within
 
 
@@ -57,9 +58,7 @@ def rows() -> Iterator[Row]:
     )
     M = monomials(5, 40, 9)
     ours, X = timed(lambda: gb.Membrane(M).complex(2), 1)
-    minors, p = [tuple(range(k % 8, 40, 8)) for k in range(1000)], gb.matrix_matroid(M)
-    theirs = timed(lambda: list(map(p.value, minors)), 1)[0] * 658.008
-    yield faster(f"d=5, n=40, radius 2: {len(X):,} vertices", ours, "all 658,008 minors, from 1,000", theirs, 1)
+    yield faster(f"d=5, n=40, radius 2: {len(X):,} vertices", ours, "all 658,008 minors, from 200", all_minors(M), 1)
 
     tables = [(n, gb.matrix_matroid(monomials(d, n, 5000)).values()) for d, n in ((2, 5), (3, 20), (4, 14))]
     peer = polymake.run([polymake.space_job(*table) for table in tables])

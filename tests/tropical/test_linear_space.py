@@ -72,6 +72,7 @@ def test_initial_matroids_against_their_bases():
         subsets = [S for k in range(p.size + 1) for S in combinations(range(p.size), k)]
         rank = {S: max(len(set(S) & set(B)) for B in bases) for S in subsets}
         assert (M.bases(), M.first_basis()) == (bases, bases[0])
+        assert [S for S in subsets if M.is_basis(S)] == bases
         assert [M.rank_of(S) for S in subsets] == list(rank.values())
         flats = [S for S in subsets if all(rank[tuple(sorted((*S, j)))] > rank[S] for j in range(p.size) if j not in S)]
         assert sorted(M.flats()) == sorted(flats) == sorted({M.closure(S) for S in subsets})
