@@ -126,9 +126,7 @@ def intersect(file: str, encoding: str | None, method: Any, field: str | None, *
 @click.option("--field", metavar="F", required=True, help="Q_p or GF(q)((z)): the residue field must be finite.")
 @click.option("--rank", type=int, metavar="D", required=True, help="The d of K^d.")
 @click.option("--radius", type=int, metavar="R", required=True, help="The greatest distance from the centre.")
-@options.together(
-    options.center, options.count, options.listing, options.as_json, options.outputs(options.GRAPH_FORMATS)
-)
+@options.together(options.center, options.count, options.listing, options.as_json, options.graph_outputs)
 @options.limited("vertices", "simplices")
 def ball(field: str, rank: int, radius: int, center: str | None, **shown: Any) -> None:
     """The ball around the standard lattice, or around another centre.

@@ -64,7 +64,8 @@ field = click.option(
 )
 count = click.option("--count", is_flag=True, help="Only count the vertices.")
 listing = click.option("--list", "listing", is_flag=True, help="Also print every vertex, or with --cells every cell.")
-GRAPH_FORMATS = ".graphml .json .csv .edgelist .mtx .npz .facets .poly .svg .png .pdf .html"
+_GRAPH_FORMATS = ".graphml .json .csv .edgelist .mtx .npz .facets .poly .svg .png .pdf .html"
+graph_outputs = outputs(_GRAPH_FORMATS)
 center = click.option("--center", metavar="FILE", help="The centre: a file that holds it, or the centre written out.")
 shown_result = together(
     count,
@@ -73,5 +74,5 @@ shown_result = together(
     center,
     listing,
     as_json,
-    outputs(GRAPH_FORMATS + ", and for d = 2 .nwk"),
+    outputs(_GRAPH_FORMATS + ", and for d = 2 .nwk"),
 )

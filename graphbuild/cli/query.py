@@ -100,7 +100,7 @@ def _answer_many(X: FlagComplex, as_json: bool) -> tuple[int, int]:
 @click.command(context_settings={"ignore_unknown_options": True})
 @options.source
 @click.argument("question", nargs=-1)
-@options.together(options.as_json, options.outputs(options.GRAPH_FORMATS))
+@options.together(options.as_json, options.graph_outputs)
 @options.limited()
 def query(file: str, encoding: str | None, question: Sequence[str], as_json: bool, outputs: Sequence[str]) -> None:
     """Ask a QUESTION of the complex in a GraphML or JSON FILE.

@@ -108,8 +108,7 @@ class Element:
     def __pow__(self, n: int) -> "Element":
         if n < 0:
             return (1 / self) ** -n
-        size = self.field.bits((self.numerator, n)) + self.field.bits((self.denominator, n))
-        check_limit("bits", size, "the power would take about {} bits")
+        check_limit("bits", product_bits((self, n)), "the power would take about {} bits")
         return Element.quotient(self.field, self.numerator**n, self.denominator**n, self.order * n)
 
     def __bool__(self) -> bool:
@@ -134,3 +133,9 @@ class Element:
         from graphbuild.fields.parser import stored_element
 
         return stored_element, (repr(self), self.field)
+
+
+def product_bits(*powers: tuple[Element, int]) -> int:
+    """About how many bits the product of these powers takes."""
+    field = powers[0][0].field
+    return field.bits(*((x.numerator, n) for x, n in powers)) + field.bits(*((x.denominator, n) for x, n in powers))

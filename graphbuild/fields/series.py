@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.limits import check_limit
-from graphbuild.fields.element import Element
+from graphbuild.fields.element import Element, product_bits
 
 
 class Series(NamedTuple):
@@ -23,9 +23,7 @@ class Series(NamedTuple):
 def _check_size(order: int, *powers: tuple[Element, int]) -> None:
     """Refuse a product of powers before it is computed."""
     check_limit("exponent", abs(order), "the entry reaches the exponent {}")
-    field = powers[0][0].field
-    size = field.bits(*((x.numerator, n) for x, n in powers)) + field.bits(*((x.denominator, n) for x, n in powers))
-    check_limit("bits", size, "the entry would take about {} bits")
+    check_limit("bits", product_bits(*powers), "the entry would take about {} bits")
 
 
 def add(a: Series, b: Series) -> Series:

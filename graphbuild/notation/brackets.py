@@ -12,8 +12,8 @@ _CALL = (
     r"(?:\w+\.)?(?i:(?:(?:im)?mutable)?(?:dense)?matrix|array|mat|sym|matrixform)\s*\((?:\s*[A-Za-z]\w*\s*,)?"
     r"|(?:QQ|ZZ|[FKLRST])(?=\[)"
 )
-_PARI_PROMPT = r"%\d+\s*="
-_PROMPT = rf"sage:|julia>|>>>?|(?:In|Out) ?\[\d+\](?:://\w+)?\s*:?=?|{_PARI_PROMPT}|ans\s*="
+PARI_PROMPT = r"%\d+\s*="
+_PROMPT = rf"sage:|julia>|>>>?|(?:In|Out) ?\[\d+\](?:://\w+)?\s*:?=?|{PARI_PROMPT}|ans\s*="
 _NAME = r"""(?P<name>"[^"\n]*"|'[^'\n]*'|[^\s\][(){},;=:][^\n\][(){},;=:]{0,200}?)[ \t]*(?::=|=|:)"""
 _FILLER = re.compile(rf"[\s,;)]+|dtype\s*=[^)]*|//\s*MatrixForm|{_PROMPT}|{_CALL}|{_NAME}")
 # Any other call may change the matrix, as column_matrix does. It starts one too, so that it is refused by name.
@@ -49,7 +49,7 @@ def bracketed_matrices(text: str) -> list[NamedRows]:
     for name, gap, inside in _groups(text, 1):
         matrices = _matrices(name, inside, 1)
         is_row = len(matrices) == 1 and len(matrices[0].rows) == 1 and not _is_nested(inside)
-        is_pari = is_pari or re.search(_PARI_PROMPT, gap) is not None
+        is_pari = is_pari or re.search(PARI_PROMPT, gap) is not None
         # Sage prints each row in its own brackets, on its own line. PARI leaves an empty line after each.
         if is_row and after_row and name is None and not gap.strip(",; \t\n") and gap.count("\n") in (1, 1 + is_pari):
             found[-1].rows.extend(matrices[0].rows)
@@ -83,16 +83,14 @@ def _matrices(name: str | None, inside: str, depth: int) -> list[NamedRows]:
 def _side_by_side(groups: list[tuple[str | None, str, str]]) -> list[NamedRows]:
     """Sage prints a list of matrices in bands, with commas in the last line of each band."""
     bands: list[list[list[str]]] = []
-    commas: list[bool] = []
     for k, (_, gap, part) in enumerate(groups):
         if k == 0 or gap.count("\n") > 1:
             bands.append([])
         if k == 0 or "\n" in gap:
             bands[-1].append([])
         bands[-1][-1].append(part)
-        commas.append("," in gap)
-    count = sum(len(band[0]) for band in bands)
-    if sum(commas) != count - 1 or any(len(line) != len(band[0]) for band in bands for line in band):
+    count, commas = sum(len(band[0]) for band in bands), sum("," in gap for _, gap, _ in groups)
+    if commas != count - 1 or any(len(line) != len(band[0]) for band in bands for line in band):
         raise GraphbuildError("commas part only some of the rows, so this may be one matrix or several")
     return [NamedRows(None, list(map(_row, rows))) for band in bands for rows in zip(*band, strict=True)]
 

@@ -3,12 +3,13 @@
 import re
 
 from graphbuild.core.errors import GraphbuildError, located
-from graphbuild.notation.brackets import bracketed_matrices, has_brackets, tuples_as_lists
+from graphbuild.notation.brackets import PARI_PROMPT, bracketed_matrices, has_brackets, tuples_as_lists
 from graphbuild.notation.latex import has_latex, latex_matrices
 from graphbuild.notation.rows import NamedRows, split_row, unquoted
 
 # A failed cell of a spreadsheet is no comment: its row would be lost in silence.
 _HASH = r"#(?!DIV/0!|N/A\b|VALUE!|REF!|NAME\?|NUM!|NULL!|#+[,;\t])"
+_PERCENT = rf"(?!{PARI_PROMPT})%"
 _NAME_LINE = re.compile(r"(\S.*?)\s*(?::=|=|:)[\"\s,;]*")
 
 
@@ -24,7 +25,7 @@ def split_matrices(text: str) -> list[NamedRows]:
     # A line that is all comment neither ends a matrix nor belongs to it.
     numbered = [(n, re.split(rf"(?<!#){_HASH}", line)[0]) for n, line in enumerate(lines, 1) if not _is_comment(line)]
     # MATLAB has comments after %, and carries a line on with three dots.
-    bare = re.sub(r"(?<=[ \t;\]])%(?!\d+\s*=).*", "", "\n".join(line for _, line in numbered))
+    bare = re.sub(rf"(?<=[ \t;\]]){_PERCENT}.*", "", "\n".join(line for _, line in numbered))
     bare = re.sub(r"(?<=[^\s.])[ \t]?\.\.\.[ \t]*\n", " ", bare)
     if has_brackets(bare := tuples_as_lists(bare)):
         return bracketed_matrices(bare)
@@ -32,7 +33,7 @@ def split_matrices(text: str) -> list[NamedRows]:
 
 
 def _is_comment(line: str) -> bool:
-    return re.match(rf'[ \t"]*(?:{_HASH}|%(?!\d+\s*=))', line) is not None
+    return re.match(rf'[ \t"]*(?:{_HASH}|{_PERCENT})', line) is not None
 
 
 def _plain_matrices(lines: list[tuple[int, str]]) -> list[NamedRows]:

@@ -32,8 +32,8 @@ def alignment_distances(sequences: Mapping[str, str], model: Model = "jc69") -> 
     if not isinstance(sequences, Mapping):
         raise GraphbuildError(f"the sequences must be a dictionary by names, not a {type(sequences).__name__}")
     names = list(map(str, sequences))
-    rows = [str(getattr(x, "seq", x)).upper() for x in sequences.values()]  # a record of Biopython has a seq
     check_limit("taxa", len(names), "there are {} sequences")
+    rows = [str(getattr(x, "seq", x)).upper() for x in sequences.values()]  # a record of Biopython has a seq
     sites, same, same_kind = _compare(_letters(names, rows))
 
     def refuse(failed: Array, fault: str) -> None:

@@ -3,6 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -143,8 +144,12 @@ class DistanceMatrix(Result):
     def _at(self, i: Any, j: Any) -> Number:
         return self._number(self._values[i, j])
 
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {label: i for i, label in enumerate(self.labels)}
+
     def _place(self, taxon: Any) -> int:
-        named = self.labels.index(str(taxon)) if str(taxon) in self.labels else None
+        named = self._places.get(str(taxon))
         if isinstance(taxon, str) or taxon not in range(-len(self), len(self)):
             if named is None:
                 raise GraphbuildError(f"there is no taxon {quoted(taxon)}")
@@ -166,8 +171,7 @@ class DistanceMatrix(Result):
         return self._values.astype(float) / self._denominator
 
     def _in_order(self, labels: Sequence[str]) -> Array:
-        place = {label: i for i, label in enumerate(self.labels)}
-        order = [place[label] for label in labels]
+        order = [self._places[label] for label in labels]
         return self._values[np.ix_(order, order)]
 
     def __eq__(self, other: object) -> bool:

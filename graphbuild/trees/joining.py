@@ -121,8 +121,7 @@ def _joined(D: DistanceMatrix) -> tuple[list[int], list[Number]]:
 
 def _largest_error(tree: Tree, D: DistanceMatrix) -> tuple[Number, bool]:
     """The error, and whether it is exact. The lengths of a tree metric are halves, so its error always is."""
-    row = {label: i for i, label in enumerate(D.labels)}
-    rows = [row[label] for label in tree._leaf_of_taxon()]
+    rows = [D._places[label] for label in tree._leaf_of_taxon()]
     known: Any = tree.lengths[1:]
     if D.is_exact and (len(D) <= _MOST_FOR_EXACT_ERROR or all(2 * D._denominator % x.denominator == 0 for x in known)):
         lengths, unit = length_array(tree)

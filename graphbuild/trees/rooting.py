@@ -29,18 +29,18 @@ def rerooted(tree: Tree, v: int, height: Number | None) -> Tree:
     supports = [
         x if u in inner and x is not None and _SUPPORT.fullmatch(x) else None for u, x in enumerate(tree.labels)
     ]
-    remarks = [own if u in inner else () for u, own in enumerate(tree.comments)]
     labels = [x if support is None else None for x, support in zip(tree.labels, supports, strict=True)]
-    comments = [() if u in inner else own for u, own in enumerate(tree.comments)]
+    comments = list(tree.comments)
 
     whole = lengths[v]
     if whole is not None and whole != math.inf:
         lengths[v] = _half(whole) if height is None else height
     # Each node on the way to the old root takes over the branch that led up to it.
-    branch = (None if whole is None else 0 if whole == math.inf else whole - lengths[v], supports[v], remarks[v])
+    rest = None if whole is None else 0 if whole == math.inf else whole - lengths[v]
+    branch = rest, supports[v], comments[v] if v in inner else ()
     below, u, parents[v] = root, parents[v], root
     while u >= 0:
-        (lengths[u], supports[u], remarks[u]), branch = branch, (lengths[u], supports[u], remarks[u])
+        (lengths[u], supports[u], comments[u]), branch = branch, (lengths[u], supports[u], comments[u])
         parents[u], below, u = below, u, parents[u]
 
     # The old root, and any stem above it, would be left as a node with two branches or one.
@@ -53,7 +53,7 @@ def rerooted(tree: Tree, v: int, height: Number | None) -> Tree:
         parts = [x for x in (lengths[child], lengths[u]) if x is not None]
         parents[child], lengths[child] = parents[u], sum(parts) if parts else None
         if child in inner:
-            supports[child], remarks[child] = supports[child] or supports[u], remarks[child] or remarks[u]
+            supports[child], comments[child] = supports[child] or supports[u], comments[child] or comments[u]
         gone.add(u)
     kept = [u for u in range(root) if u not in gone]
     place = {u: k for k, u in enumerate([*kept, root])}
@@ -62,7 +62,7 @@ def rerooted(tree: Tree, v: int, height: Number | None) -> Tree:
             [*(place[parents[u]] for u in kept), -1],
             [*(lengths[u] for u in kept), None],
             [*(supports[u] if labels[u] is None else labels[u] for u in kept), None],
-            [*(remarks[u] + comments[u] for u in kept), ()],
+            [*(comments[u] for u in kept), ()],
         )
     )
 
@@ -70,7 +70,8 @@ def rerooted(tree: Tree, v: int, height: Number | None) -> Tree:
 def _rooted_aloud(tree: Tree, v: int, height: Number | None) -> Tree:
     names, u = [], tree.parents[v]
     while u > 0:
-        names += [x for x in [tree.labels[u]] if x and not _SUPPORT.fullmatch(x)]
+        if (label := tree.labels[u]) and not _SUPPORT.fullmatch(label):
+            names.append(label)
         u = tree.parents[u]
     if names:
         warn(f"the inner names {listed(names)} stay at their nodes, which now have other taxa below them")

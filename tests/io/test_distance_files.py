@@ -139,6 +139,13 @@ def test_which_numbers_are_exact():
 
 
 def test_long_rows_are_read_as_python_reads_them(both_ways):
+    texts = ["0.1", "123456.789012", "1e-5", "2.5E+3", "0.30000000000000004", "7", ".5", "5.", "1e-30"]
+    texts = [*texts, "0.000000000000000001"] * 40
+    rows = "".join(f"t{i} {' '.join(texts[:i])}\n" for i in range(len(texts) + 1))
+    assert parse_distances(f"{len(texts) + 1}\n{rows}").tolist()[-1][:-1] == list(map(float, texts))
+
+
+def test_the_kernel_rounds_as_python_does_or_declines(both_ways):
     rng = random.Random(1)
     for _ in range(30):
         mantissas = [str(rng.randrange(10 ** rng.randint(1, 15))) for _ in range(300)]
