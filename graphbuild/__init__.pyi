@@ -132,7 +132,6 @@ from .trees.tree import Tree as Tree
 from .tropical.algebra.determinant import TropicalDeterminant as TropicalDeterminant
 from .tropical.algebra.determinant import tropical_determinant as tropical_determinant
 from .tropical.algebra.rank import tropical_rank as tropical_rank
-from .tropical.algebra.residuation import principal_solution as principal_solution
 from .tropical.algebra.spectrum import kleene_star as kleene_star
 from .tropical.algebra.spectrum import tropical_eigenvalue as tropical_eigenvalue
 from .tropical.algebra.spectrum import tropical_eigenvectors as tropical_eigenvectors
@@ -147,6 +146,7 @@ from .tropical.matroids.valuated_matroid import graphic_matroid as graphic_matro
 from .tropical.matroids.valuated_matroid import plucker_violation as plucker_violation
 from .tropical.medians.median import TropicalMedian as TropicalMedian
 from .tropical.medians.median import tropical_median as tropical_median
+from .tropical.points import principal_solution as principal_solution
 from .tropical.points import tropical_distance as tropical_distance
 from .tropical.points import tropical_product as tropical_product
 from .tropical.points import tropical_segment as tropical_segment

@@ -78,8 +78,7 @@ from graphbuild.tropical.medians.median import FermatWeberSet, TropicalMedian
 from graphbuild.tropical.points import Scaled
 from graphbuild.tropical.polytopes.halfspaces import Halfspaces
 from graphbuild.tropical.polytopes.polytope import TropicalPolytope, _PolytopeVertices
-from graphbuild.tropical.polytopes.torus_cells import TorusCells
-from graphbuild.tropical.polytopes.type_cells import TypeCells
+from graphbuild.tropical.polytopes.type_cells import TorusCells, TypeCells
 from graphbuild.tropical.polytropes.polytrope import Cell, FaceCells, Polytrope
 
 T = TypeVar("T")

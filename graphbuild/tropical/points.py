@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple, SupportsFloat, TypeAlias
 
 import numpy as np
 
-from graphbuild.core.errors import GraphbuildError, quoted, warn
+from graphbuild.core.errors import GraphbuildError, counted, located, quoted, warn
 from graphbuild.core.numbers import (
     MINUS_SIGNS,
     Array,
@@ -150,7 +150,7 @@ def from_first(x: Sequence[Coordinate]) -> Point:
     return tuple(c if c == INF else simplest(c - first) for c in x)
 
 
-def lift(v: Point, x: Point) -> Coordinate:
+def lift(v: Point, x: Sequence[Coordinate]) -> Coordinate:
     """The least λ with λ ⊙ v ≥ x."""
     return max(INF if b == INF else b - a for a, b in zip(v, x, strict=True) if a != INF)
 
@@ -160,10 +160,8 @@ def combination(coefficients: Sequence[Coordinate], points: Sequence[Point]) -> 
 
 
 def delta(x: Point, y: Point) -> Coordinate:
-    if any((a == INF) != (b == INF) for a, b in zip(x, y, strict=True)):
-        return INF
-    differences = [a - b for a, b in zip(x, y, strict=True) if a != INF]
-    return simplest(max(differences) - min(differences))
+    distance = times(lift(x, y), lift(y, x))
+    return distance if distance == INF else simplest(distance)
 
 
 def on_integers(x: Sequence[Coordinate], unit: int = 1) -> tuple[list[Coordinate], int]:
@@ -206,6 +204,9 @@ class Scaled(NamedTuple):
         values = integer_array(self.values, growth=room)
         far = room * max(magnitude(values), 1)
         return np.where(self.finite, values, np.array(far, dtype=values.dtype)), far
+
+    def at(self, index: Any) -> Scaled:
+        return Scaled(self.values[index], self.finite[index], self.denominator)
 
     def transposed(self) -> Scaled:
         return Scaled(self.values.T, self.finite.T, self.denominator)
@@ -302,6 +303,35 @@ def tropical_product(
     if is_column:
         return rows[0][0] if is_row else tuple(row[0] for row in rows)
     return rows[0] if is_row else rows
+
+
+def principal_solution(matrix: PointsLike, b: PointLike, convention: Convention = "min") -> Point:
+    """For max-plus the greatest x with A ⊙ x ≤ b, and for min-plus the least x with A ⊙ x ≥ b.
+
+    If A ⊙ x = b has a solution, this is one. Nothing bounds x_j if column j has no finite entry, so it is then the
+    infinity that the convention lacks.
+
+    Parameters
+    ----------
+    matrix
+        The matrix A. An entry may be the infinity of the convention.
+    b
+        A number for each row.
+    convention
+        ``"min"`` for min-plus, or ``"max"`` for max-plus.
+
+    Examples
+    --------
+    >>> principal_solution([[0, 2], [1, "-inf"]], [5, 3], "max")
+    (2, 3)
+    """
+    rows, bounds = read_matrix(matrix, sign := sign_of(convention)), []
+    for i, value in enumerate(as_list(b, "b"), 1):
+        with located(f"coordinate {i} of b"):
+            bounds.append(read_coordinate(value, sign))
+    if len(bounds) != len(rows):
+        raise GraphbuildError(f"the matrix has {counted(len(rows), 'row')}, but b has {len(bounds)} coordinates")
+    return signed((-INF if min(column) == INF else lift(column, bounds) for column in zip(*rows, strict=True)), sign)
 
 
 def tropical_segment(x: PointLike, y: PointLike, convention: Convention = "min") -> list[Point]:

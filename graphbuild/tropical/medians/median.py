@@ -23,19 +23,11 @@ from graphbuild.core.numbers import (
     positive_weights,
     ratio,
 )
-from graphbuild.core.progress import tracked
 from graphbuild.core.results import pickled
 from graphbuild.tropical.medians.transportation import cheapest_plan
-from graphbuild.tropical.points import (
-    Convention,
-    Point,
-    PointLike,
-    PointsLike,
-    Scaled,
-    point_text,
-    sign_of,
-)
+from graphbuild.tropical.points import Convention, Point, PointLike, PointsLike, Scaled, point_text, sign_of
 from graphbuild.tropical.polytropes.polytrope import Polytrope
+from graphbuild.tropical.polytropes.unions import block_bounds
 
 
 class FermatWeberSet(NamedTuple):
@@ -65,34 +57,9 @@ def fermat_weber_set(points: Array, weights: Sequence[Exact]) -> FermatWeberSet:
     slack -= slack.min(axis=1, keepdims=True)
     objective = sum(w * s for w, s in zip(whole, integer_array(slack, n).sum(axis=1).tolist(), strict=True))
 
-    blocks, of_point = _blocks(plan != 0)
-    bounds = integer_array(_least_by_block(_least_by_block(slack, of_point).T, blocks).T, growth=2)
-    for a in tracked(range(len(bounds)), "bounds", len(bounds)):
-        np.minimum(bounds, bounds[:, a : a + 1] + bounds[a], out=bounds)
-    return FermatWeberSet(x, blocks, bounds, ratio(objective, unit))
-
-
-def _blocks(routes: Array) -> tuple[Array, Array]:
-    """The component of each coordinate and each point in the graph of a plan. Within one, coordinates move together."""
-    leader, first = list(range(routes.shape[1])), routes.argmax(axis=1)
-
-    def find(j: int) -> int:
-        while leader[j] != j:
-            leader[j] = leader[leader[j]]
-            j = leader[j]
-        return j
-
-    points, coordinates = routes.nonzero()
-    for j, k in zip(first[points].tolist(), coordinates.tolist(), strict=True):
-        leader[find(k)] = find(j)
-    numbers: dict[int, int] = {}
-    blocks = np.array([numbers.setdefault(find(j), len(numbers)) for j in range(len(leader))])
-    return blocks, blocks[first]
-
-
-def _least_by_block(rows: Array, blocks: Array) -> Array:
-    order = blocks.argsort()
-    return np.minimum.reduceat(rows[order], np.flatnonzero(np.diff(blocks[order], prepend=-1)))
+    # Coordinates that the routes of the plan join move together.
+    blocks, _, bounds, _ = block_bounds(integer_array(slack, growth=2)[..., None], plan[..., None] != 0, slack.max())
+    return FermatWeberSet(x, blocks[:, 0], bounds[..., 0].T, ratio(objective, unit))
 
 
 @pickled

@@ -12,7 +12,6 @@ from graphbuild.core.limits import check_limit, limit, limits
 from graphbuild.core.numbers import Array, Exact, integer_array
 from graphbuild.core.progress import progress
 from graphbuild.tropical.points import Scaled
-from graphbuild.tropical.polytopes.duality import dual_points
 from graphbuild.tropical.polytopes.ehrhart import from_triangulation, from_vertices
 from graphbuild.tropical.polytopes.lattice_points import Sweep
 from graphbuild.tropical.polytopes.listed import Triangulation
@@ -34,6 +33,14 @@ def check_listable(count: int, size: int, exactly: bool = True, advice: str = TO
 def most_listable(size: int) -> int:
     """The most points with that many coordinates that pass ``check_listable``."""
     return min(limit("vertices"), ((limit("vertices") + 1) * _COORDINATES_PER_VERTEX - 1) // size)
+
+
+def dual_points(generators: Array, points: Array) -> Array:
+    """The images (min_i v_ji - x_i)_j of the points in the hull of the columns, with first coordinate 0."""
+    images = generators[:, 0] - points[:, :1]
+    for i in range(1, generators.shape[1]):
+        images = np.minimum(images, generators[:, i] - points[:, i : i + 1])
+    return images - images[:, :1]
 
 
 class LatticePolytope:

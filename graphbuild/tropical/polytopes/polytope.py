@@ -37,12 +37,10 @@ from graphbuild.tropical.points import (
     signed,
     times,
 )
-from graphbuild.tropical.polytopes.duality import dual_points
 from graphbuild.tropical.polytopes.ehrhart import from_vertices
 from graphbuild.tropical.polytopes.halfspaces import Halfspaces, halfspaces_around
-from graphbuild.tropical.polytopes.lattice_polytope import LatticePolytope
-from graphbuild.tropical.polytopes.torus_cells import TorusCells
-from graphbuild.tropical.polytopes.type_cells import TypeCells, types_of
+from graphbuild.tropical.polytopes.lattice_polytope import LatticePolytope, dual_points
+from graphbuild.tropical.polytopes.type_cells import TorusCells, TypeCells, types_of
 from graphbuild.tropical.polytropes.polytrope import Polytrope, Type
 from graphbuild.tropical.polytropes.unions import radius_showing
 

@@ -66,6 +66,11 @@ def test_generic_points_have_a_region_for_each_monomial():
     assert (np.bincount(facets)[-cells.f_vector()[2] :] == 2).all()  # a wall parts two regions
 
 
+def test_the_cell_at_a_point_with_a_long_denominator():
+    cells = gb.TropicalPolytope([[0, 0, 0], [0, 1, 3]]).torus_cells()
+    assert cells.cell_at([0, 0.1 + 0.2 - 0.3, 0]) == cells.cell_at([0, "1/2", 0])
+
+
 def test_a_coordinate_that_is_never_finite_is_free():
     assert gb.TropicalPolytope([[0, 1, INF]]).torus_cells().f_vector() == (0, 1, 2)
 
