@@ -58,15 +58,15 @@ from .fields.matrix import Matrix as Matrix
 from .fields.names import element as element
 from .fields.names import field as field
 from .fields.valued_field import ValuedField as ValuedField
+from .formats.complexes.quotients import read_quotient as read_quotient
 from .formats.examples import example as example
 from .formats.reading import read_alignment as read_alignment
 from .formats.reading import read_distances as read_distances
 from .formats.reading import read_trees as read_trees
-from .formats.reading_groups import read_matrices as read_matrices
-from .formats.reading_groups import read_quotient as read_quotient
 from .formats.reading_lattices import read_complex as read_complex
 from .formats.reading_lattices import read_halfspaces as read_halfspaces
 from .formats.reading_lattices import read_lattices as read_lattices
+from .formats.reading_lattices import read_matrices as read_matrices
 from .formats.reading_lattices import read_membranes as read_membranes
 from .formats.reading_lattices import read_norms as read_norms
 from .formats.reading_lattices import read_polytope as read_polytope

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.formats.reading import Measuring, parse_complex, parse_matrices, parse_trees, read_measurements
-from graphbuild.formats.sheets import check_one_sheet
 from graphbuild.formats.text import reading
+from graphbuild.formats.workbook import check_one_sheet
 from graphbuild.notation.grids import read_grid
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.inference.alignment import Alignment

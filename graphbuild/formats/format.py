@@ -1,27 +1,19 @@
-"""What a format says of itself: how it is recognised and read, and what it writes under which extension."""
-
-from __future__ import annotations
+"""What all formats share: the document that a reader gets, and the version of the formats of our own."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
-from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.core.errors import GraphbuildError, quoted
-from graphbuild.view import HasComplex, View
-
-if TYPE_CHECKING:
-    from graphbuild.fields.names import FieldLike
+from graphbuild.core.results import Socket
 
 SIGNATURE, VERSION = "graphbuild", 1  # of the files in formats of our own
+HEAD = {"format": SIGNATURE, "format_version": VERSION}
 
 T = TypeVar("T")
 Line: TypeAlias = tuple[int, str]  # with its number from 1
-Sequences: TypeAlias = list[tuple[str, str]]  # each with its name
-# A reader of these gives a MatrixFile; a DistanceMatrix or Sequences; a list of trees; a FlagComplex.
-Content: TypeAlias = Literal["matrices", "distances", "trees", "complex"]
 
 _IDLE = re.compile(r"\s*+(?:$|[#;][ \xa0]|#$|sep=.$)")
 _SAMPLE = 2**20  # characters
@@ -35,7 +27,6 @@ class Document:
     exact: bool = False  # whether decimals are exact numbers, and not measured ones
     similarity: bool | None = None  # whether a table holds identities; None if the user has not said
     names: Sequence[str] | None = None  # of the taxa, where they are given apart from the text
-    field: FieldLike = None  # of a complex, if the user names it
     index: int | None = None  # of the alignment or the matrix of distances that is wanted, from 1
     wants_sequences: bool = False  # where the file has distances too
     choices: int = 1  # how many the reader has found
@@ -88,32 +79,13 @@ class _LongLines(Sequence[Line]):
         return number, self._text[start:end].replace("\xa0", " ")
 
 
-class Reader(NamedTuple):
-    content: Content
-    recognises: Callable[[Document], object]
-    read: Callable[[Document], Any]
+def starts(pattern: str) -> Callable[[Document], bool]:
+    return lambda document: document.starts_with(pattern)
 
 
-class Writer(NamedTuple):
-    extensions: str  # parted by spaces
-    suits: Callable[[View], bool]
-    write: Callable[[View], Iterable[str | bytes]]  # piece by piece
-
-
-class Format:
-    def __init__(self, name: str, read: Sequence[Reader] = (), write: Sequence[Writer] = ()) -> None:
-        self.name, self.readers, self.writers = name, read, write
-
-
-def holds(*kinds: type) -> Callable[[View], bool]:
-    return lambda view: isinstance(view.result, kinds)
-
-
-def lists(kind: type) -> Callable[[View], bool]:
-    return lambda view: isinstance(view.result, list) and isinstance(view.result[0], kind)
-
-
-has_graph = holds(FlagComplex, HasComplex)
+def lazy(name: str) -> Callable[..., Any]:
+    """A function of this package. Its file, and the layers below that, are imported only if it is called."""
+    return Socket(f"graphbuild.formats.{name}")
 
 
 def check_version(version: object) -> None:

@@ -15,7 +15,6 @@ from graphbuild.fields.places.function_fields import line_of
 from graphbuild.fields.places.number_fields import NumberField, number_text
 from graphbuild.fields.tableau import cleared
 from graphbuild.fields.valued_field import Integral, ValuedField
-from graphbuild.formats.format import Format, Writer, holds
 
 _GREATEST_PRIME = 2**29  # below which Singular factors polynomials
 
@@ -134,12 +133,3 @@ print("components: " | toString(#primes));
 degreeOf = free -> demark(",", apply({s}, i -> toString(#select(support free, v -> (index v) // {d} == i) - 1)));
 for P in primes do print("multidegrees:" | concatenate apply(independentSets P, free -> " (" | degreeOf free | ")"));
 """
-
-
-FORMAT = Format(
-    "ideal",
-    write=[
-        Writer("sing", holds(MustafinFibre), lambda view: singular_script(view.result)),
-        Writer("m2", holds(MustafinFibre), lambda view: macaulay2_script(view.result)),
-    ],
-)

@@ -6,13 +6,13 @@ from itertools import pairwise
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import check_limit
 from graphbuild.formats.distances.rows import from_stream
-from graphbuild.formats.format import Document, Format, Reader, Sequences
-from graphbuild.formats.sequences.letters import ALPHABETS, Declared, check_count, with_matches
+from graphbuild.formats.format import Document
+from graphbuild.formats.sequences.letters import ALPHABETS, Sequences, check_count, with_matches
 from graphbuild.formats.text import check_words
 from graphbuild.trees.distances import DistanceMatrix
 
 
-def _read(document: Document) -> DistanceMatrix | Declared:
+def read(document: Document) -> DistanceMatrix | Sequences:
     check_words(document.text, 100, "words", "give PHYLIP, CSV or FASTA")
     text = document.text.lstrip()[len("#mega") :]
     settings: dict[str, str] = {}
@@ -31,8 +31,7 @@ def _read(document: Document) -> DistanceMatrix | Declared:
             cells.append(cell)
     has_numbers = any(re.fullmatch("[-0-9.]*[0-9]", cell) for cell in cells[-3:])
     if not settings.get("datatype", "distance" if has_numbers or len(labels) < 2 else "dna").startswith("dist"):
-        found = _sequences(labels, [cells[a:b] for a, b in pairwise([*starts, len(cells)])], settings)
-        return Declared(found, ALPHABETS.get(settings.get("datatype", "")))
+        return _sequences(labels, [cells[a:b] for a, b in pairwise([*starts, len(cells)])], settings)
     layout = {"lowerleft": "lower", "upperright": "upper"}.get(settings.get("dataformat", "lowerleft"))
     if layout is None:
         raise GraphbuildError(f"DataFormat is {quoted(settings['dataformat'])}, but must be LowerLeft or UpperRight")
@@ -48,11 +47,11 @@ def _sequences(labels: list[str], cells: list[list[str]], settings: dict[str, st
     for label, following in zip(labels, cells, strict=True):
         name, *start = re.sub(r'"[^"]*"|\[[^]]*\]', " ", label).split() or [""]
         pieces.setdefault(name, []).extend(start + following)
-    unknown = str.maketrans(dict.fromkeys(settings.get("indel", "-")[:1] + settings.get("missing", "?")[:1], "-"))
-    found = [(name, "".join(parts).lower().translate(unknown)) for name, parts in pieces.items()]
-    check_count("NSeqs", settings.get("nseqs", settings.get("ntaxa")), len(found), "sequences")
-    check_count("NSites", settings.get("nsites"), max((len(row) for _, row in found), default=0), "sites")
-    return with_matches(found, settings.get("identical", settings.get("matchchar", ".")))
-
-
-FORMAT = Format("MEGA", read=[Reader("distances", lambda document: document.starts_with(r"#mega\b"), _read)])
+    signs = settings.get("indel", "-")[:1] + settings.get("missing", "?")[:1]
+    unknown = str.maketrans(dict.fromkeys(signs + signs.upper(), "-"))
+    rows = ["".join(parts).translate(unknown) for parts in pieces.values()]
+    check_count("NSeqs", settings.get("nseqs", settings.get("ntaxa")), len(rows), "sequences")
+    check_count("NSites", settings.get("nsites"), max(map(len, rows), default=0), "sites")
+    match = settings.get("identical", settings.get("matchchar", "."))
+    rows = with_matches([row.replace(match.upper(), match) for row in rows], match)
+    return Sequences(list(pieces), rows, ALPHABETS.get(settings.get("datatype", "")))

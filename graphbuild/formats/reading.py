@@ -1,4 +1,4 @@
-"""Reading a file by its content: the first format of the table that recognises it reads it."""
+"""Reading distances, alignments and trees from files, and parsing any text by the table of formats."""
 
 from __future__ import annotations
 
@@ -6,20 +6,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.core.errors import GraphbuildError, located, warn
-from graphbuild.core.limits import check_memory
 from graphbuild.core.numbers import whole_number
 from graphbuild.formats.distances.plink import names_beside
-from graphbuild.formats.format import Content, Document, Sequences
-from graphbuild.formats.nexus.blocks import is_nexus
-from graphbuild.formats.sequences.letters import Declared
-from graphbuild.formats.sheets import check_one_sheet
-from graphbuild.formats.table import formats
-from graphbuild.formats.text import Input, check_words, file_name, reading
-from graphbuild.notation.grids import read_labels
+from graphbuild.formats.format import Document
+from graphbuild.formats.sequences.letters import Sequences
+from graphbuild.formats.table import ALIGNMENTS, is_nexus, parse
+from graphbuild.formats.text import Input, file_name, reading
 from graphbuild.notation.r_printouts import r_output
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.foreign import NumberLike
@@ -32,34 +28,8 @@ if TYPE_CHECKING:
     from graphbuild.formats.matrices.matrix_file import MatrixFile
 
 
-def _check_size(content: Content, text: str) -> None:
-    """A short item of a text becomes an object of a hundred times its size."""
-    if content == "trees":
-        check_memory(sum(map(text.count, ",(<")), 200, "nodes of trees", "thin the trees out")
-    elif content != "complex":
-        step = 509 if len(text) > 2**24 else 1  # an even sample will do
-        check_memory(step * text[::step].count("\n"), 150, "lines" + " or so" * (step > 1))
-    if content == "matrices":
-        check_words(text, 160, "entries")
-
-
-def _parse(content: Content, document: Document, refusal: str = "this is not {}") -> Any:
-    _check_size(content, document.text)
-    if content != "matrices":
-        check_one_sheet(document.text)
-    if document.starts_with(r"##fileformat=VCF|#CHROM\s+POS\s"):
-        raise GraphbuildError("this is a VCF of variants; make an alignment of it, or distances with plink --distance")
-    readers = [
-        (format.name, reader) for format in formats(content) for reader in format.readers if reader.content == content
-    ]
-    for _, reader in readers:
-        if reader.recognises(document):
-            return reader.read(document)
-    raise GraphbuildError(refusal.format(" or ".join(sorted({name for name, _ in readers}, key=str.lower))))
-
-
 def parse_matrices(text: str) -> MatrixFile:
-    return _parse("matrices", Document(text))
+    return parse("matrices", Document(text))
 
 
 def read_distances(
@@ -139,7 +109,7 @@ def read_alignment(
     with reading(path, encoding) as text:
         if isinstance(found := _found(text, Measuring(index=index), None, True), DistanceMatrix):
             raise GraphbuildError("the file contains distances, not sequences; read_distances reads them")
-        sequences = _named(found.sequences, ids)
+        sequences = found.by_name(ids)
         if as_alignment(sequences, None, None, found.alphabet, found.weights).weights is not None:  # after its checks
             raise GraphbuildError("the sites have unequal weights, which read_distances and graphbuild nj apply")
         if found.weights is None:
@@ -189,7 +159,7 @@ def parse_measurements(text: str, how: Measuring, names: Sequence[str] | None = 
         return found
     if how.similarity:
         raise GraphbuildError("the file contains sequences, not identities; leave out --similarity")
-    alignment = as_alignment(_named(found.sequences, how.ids), how.model, how.gamma, found.alphabet, found.weights)
+    alignment = as_alignment(found.by_name(how.ids), how.model, how.gamma, found.alphabet, found.weights)
     if how.model is None:
         kind = "protein sequences" if alignment.is_protein else "sequences"
         warn(f"the distances of these {kind} follow the model {alignment.model}; choose another with --model")
@@ -198,19 +168,13 @@ def parse_measurements(text: str, how: Measuring, names: Sequence[str] | None = 
     return alignment
 
 
-def _found(text: str, how: Measuring, names: Sequence[str] | None, wants_sequences: bool) -> DistanceMatrix | Declared:
+def _found(text: str, how: Measuring, names: Sequence[str] | None, wants_sequences: bool) -> DistanceMatrix | Sequences:
     index = None if how.index is None else whole_number(how.index, "the index", 1)
     document = Document(r_output(text), how.exact, how.similarity, names, index=index, wants_sequences=wants_sequences)
-    found = _parse("distances", document)
+    found = parse("distances", document)
     if (index or 1) > document.choices:
         raise GraphbuildError(f"--index is {index}, but the file has only 1")
-    return Declared(found, None) if isinstance(found, list) else found
-
-
-def _named(rows: Sequences, ids: bool) -> dict[str, str]:
-    with located("the taxa"):
-        names = read_labels(["".join(name.split()[:1]) if ids else name for name, _ in rows], len(rows), "t")
-    return {name: row for name, (_, row) in zip(names, rows, strict=True)}
+    return found
 
 
 def holds_sequences(text: str, prefers_them: bool) -> bool:
@@ -218,7 +182,7 @@ def holds_sequences(text: str, prefers_them: bool) -> bool:
     if is_nexus(document := Document(text)):
         has_matrix, has_trees = (re.search(rf"(?i)\bbegin\s+(?:{x})\s*;", text) for x in ("data|characters", "trees?"))
         return bool(has_matrix and (prefers_them or not has_trees))
-    return any(reader.recognises(document) for format in formats("sequences") for reader in format.readers)
+    return any(reader.recognises(document) for reader in ALIGNMENTS)
 
 
 def read_trees(path: Input, encoding: str | None = None) -> list[Tree]:
@@ -243,10 +207,12 @@ def read_trees(path: Input, encoding: str | None = None) -> list[Tree]:
 
 def parse_trees(text: str) -> list[Tree]:
     refusal = "this is not a tree in {}; to get a tree from distances, use graphbuild nj"
-    if not (trees := _parse("trees", Document(text), refusal)):
+    if not (trees := parse("trees", Document(text), refusal)):
         raise GraphbuildError("the file contains no tree")
     return trees
 
 
 def parse_complex(text: str, field: FieldLike = None) -> FlagComplex:
-    return _parse("complex", Document(text, field=field), "this is not a graph in {}")
+    from graphbuild.formats.complexes.saved import saved_complex
+
+    return saved_complex(parse("graph", Document(text)), field)

@@ -1,9 +1,10 @@
-"""Reading lattices, points and the complexes of them, which needs the layers that trees do without."""
+"""Reading matrices, lattices, points and the complexes of them, which needs the layers that trees do without."""
 
 from graphbuild.building.lattice import Lattice
 from graphbuild.building.membranes.membrane import Membrane
 from graphbuild.building.norms.norm import Norm, NormsLike, as_norm, as_points
 from graphbuild.complexes.flag_complex import FlagComplex
+from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
 from graphbuild.formats.reading import parse_complex, parse_matrices
 from graphbuild.formats.text import Input, PathLike, reading
@@ -193,3 +194,25 @@ def read_complex(path: Input, encoding: str | None = None, field: FieldLike = No
     """
     with reading(path, encoding) as text:
         return parse_complex(text, field)
+
+
+def read_matrices(path: Input, field: FieldLike = None, encoding: str | None = None) -> list[Matrix]:
+    """The square matrices of a file in any notation, such as the generators of a group.
+
+    Parameters
+    ----------
+    path
+        A path, ``"-"`` for standard input, or an open file.
+    field
+        The field, such as ``"Q_3"``. It wins over that of the file.
+    encoding
+        That of the text, if it is not UTF-8 and has no byte-order mark.
+
+    Examples
+    --------
+    >>> from graphbuild import example
+    >>> read_matrices(example("dumbbell"))[0]
+    Matrix([["-5", "32"], ["-8", "35"]], field="Q_3")
+    """
+    with reading(path, encoding) as text:
+        return parse_matrices(text).square_matrices(field)

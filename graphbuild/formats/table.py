@@ -1,45 +1,96 @@
-"""Every format. The first that recognises a text reads it, and the first that suits a result writes it."""
+"""Every format that is read. The first that recognises a text reads it, so one that takes any text stands last."""
 
-from collections.abc import Iterator
-from pkgutil import resolve_name
+from collections.abc import Callable
+from typing import Any, NamedTuple, NoReturn
 
-from graphbuild.formats.format import Format
+from graphbuild.core.errors import GraphbuildError
+from graphbuild.core.limits import check_memory
+from graphbuild.formats.format import Document, lazy, starts
+from graphbuild.formats.text import check_words
+from graphbuild.formats.workbook import check_one_sheet
 
-# With what each reads and the extensions that it writes, so that it and its layers are imported only if it may serve.
-# The formats marked "sequences" hold those and never trees.
-FORMATS = {
-    "complexes.quotients:FORMAT": ".graphml .json .g .gap",
-    "complexes.graphml:FORMAT": "complex .graphml",
-    "complexes.json_cells:FORMAT": ".json",
-    "complexes.json_graph:FORMAT": "complex .json",
-    "complexes.listings:FORMAT": ".csv .edgelist .mtx .npz .facets .poly",
-    "ideals:FORMAT": ".sing .m2",
-    "nexus.trees:FORMAT": "trees .nex .nexus",
-    "nexus.matrices:FORMAT": "distances",
-    "trees.xml_trees:PHYLOXML": "trees",
-    "trees.xml_trees:NEXML": "trees distances",
-    "trees.saved_trees:GRAPHML": "trees",
-    "trees.saved_trees:JSON": "trees",
-    "trees.newick:FORMAT": "trees distances .nwk .newick .tre .tree .treefile",
-    "pictures:FORMAT": ".svg .png .pdf .html .tikz .tex",
-    "trees.drawing:FORMAT": ".txt",
-    "mega:FORMAT": "distances sequences",
-    "sequences.fasta:PIR": "distances sequences",
-    "sequences.fasta:FASTA": "distances sequences",
-    "sequences.blocks:CLUSTAL": "distances sequences",
-    "sequences.blocks:STOCKHOLM": "distances sequences",
-    "sequences.blocks:MSF": "distances sequences",
-    "sequences.phylip:FORMAT": "distances sequences",
-    "distances.plink:FORMAT": "distances",
-    "distances.phylip:FORMAT": "distances .phy",
-    "distances.tables:FORMAT": "distances .csv .tsv",  # takes any text for distances
-    "matrices.json_object:FORMAT": "matrices .json",
-    "matrices.tropical_rows:FORMAT": ".txt .json",
-    "matrices.plain_text:FORMAT": "matrices",  # takes any text for matrices
+
+class Reader(NamedTuple):
+    name: str
+    recognises: Callable[[Document], object]
+    read: Callable[[Document], Any]
+
+
+def _xml(root: str) -> Callable[[Document], bool]:
+    return starts(rf"(?:<\?[^>]*>\s*|<!--(?s:.*?)-->\s*|<!\w[^>]*>\s*|\]>\s*)*+<(?:\w+:)?(?:{root})\b")
+
+
+def _is_json(document: Document) -> bool:
+    is_list = document.starts_with(r'\[\s*[\[{"]') and document.text[-1000:].rstrip().endswith("]")
+    return is_list or document.starts_with(r'\{\s*["}]')
+
+
+def _refusal(message: str) -> Callable[[Document], NoReturn]:
+    def refuse(_: Document) -> NoReturn:
+        raise GraphbuildError(f"{message}; graphbuild tree distances gives the distances of a tree")
+
+    return refuse
+
+
+# Comments may come first, and the line #NEXUS may have been left behind in copying.
+is_nexus = starts(r"(?:\[(?:[^][]|\[[^][]*+\])*+\]\s*+)*+(?:#nexus|begin\s+\w+\s*;)")
+ALIGNMENTS = [
+    Reader("MEGA", starts(r"#mega\b"), lazy("mega:read")),
+    Reader("PIR", lazy("sequences.fasta:is_pir"), lazy("sequences.fasta:read_pir")),
+    Reader("FASTA", lambda document: document.first_line.startswith(">"), lazy("sequences.fasta:read_fasta")),
+    Reader("Clustal", lazy("sequences.blocks:is_clustal"), lazy("sequences.blocks:read_clustal")),
+    Reader("Stockholm", lazy("sequences.blocks:is_stockholm"), lazy("sequences.blocks:read_stockholm")),
+    Reader("MSF", lazy("sequences.blocks:is_msf"), lazy("sequences.blocks:read_msf")),
+    Reader("PHYLIP", lazy("sequences.phylip:is_alignment"), lazy("sequences.phylip:read")),
+]
+READERS = {
+    "graph": [  # these give GraphData
+        Reader("GraphML", starts("<"), lazy("complexes.graphml:graph_data")),
+        Reader("JSON", starts("{"), lazy("complexes.json_graph:graph_data")),
+    ],
+    "trees": [  # a list of trees
+        Reader("NEXUS", is_nexus, lazy("nexus.trees:read")),
+        Reader("PhyloXML", _xml("phyloxml"), lazy("trees.xml_trees:read_phyloxml")),
+        Reader("NeXML", _xml("nexml"), lazy("trees.xml_trees:read_nexml")),
+        Reader("GraphML", _xml("graphml"), lazy("trees.saved_trees:read_graph")),
+        Reader("JSON", _is_json, lazy("trees.saved_trees:read_json")),
+        Reader("Newick", lazy("trees.newick:may_be_newick"), lazy("trees.newick:read")),
+    ],
+    "distances": [  # a DistanceMatrix, or Sequences
+        Reader("NEXUS", is_nexus, lazy("nexus.matrices:read")),
+        Reader("XML", _xml("nexml|phyloxml"), _refusal("we read only trees from XML")),
+        Reader("Newick", lazy("trees.newick:is_newick"), _refusal("this is a tree, not distances")),
+        *ALIGNMENTS,
+        Reader("PLINK", lazy("distances.plink:is_bare"), lazy("distances.plink:read")),
+        Reader("PHYLIP", lazy("distances.phylip:has_header"), lazy("distances.phylip:read")),
+        Reader("CSV", starts(""), lazy("distances.tables:read")),
+    ],
+    "matrices": [  # a MatrixFile
+        Reader("JSON", starts(r"""[\s\[]*\{\s*["'][^"'\n]*["']\s*:"""), lazy("matrices.json_object:read")),
+        Reader("text", starts(""), lazy("matrices.matrix_file:read")),
+    ],
 }
 
 
-def formats(use: str | None = None) -> Iterator[Format]:
-    """In order, those for a content or an extension; or all."""
-    names = [name for name, uses in FORMATS.items() if use is None or use in uses.split()]
-    return (resolve_name(f"graphbuild.formats.{name}") for name in names)
+def _check_size(content: str, text: str) -> None:
+    """A short item of a text becomes an object of a hundred times its size."""
+    if content == "trees":
+        check_memory(sum(map(text.count, ",(<")), 200, "nodes of trees", "thin the trees out")
+    elif content != "graph":
+        step = 509 if len(text) > 2**24 else 1  # an even sample will do
+        check_memory(step * text[::step].count("\n"), 150, "lines" + " or so" * (step > 1))
+    if content == "matrices":
+        check_words(text, 160, "entries")
+
+
+def parse(content: str, document: Document, refusal: str = "this is not a graph in {}") -> Any:
+    """The content is a key of ``READERS``. The refusal gets the names of the formats."""
+    _check_size(content, document.text)
+    if content != "matrices":
+        check_one_sheet(document.text)
+    if document.starts_with(r"##fileformat=VCF|#CHROM\s+POS\s"):
+        raise GraphbuildError("this is a VCF of variants; make an alignment of it, or distances with plink --distance")
+    for reader in READERS[content]:
+        if reader.recognises(document):
+            return reader.read(document)
+    raise GraphbuildError(refusal.format(" or ".join(sorted((x.name for x in READERS[content]), key=str.lower))))

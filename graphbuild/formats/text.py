@@ -1,38 +1,46 @@
 """From the bytes of a file to its text: the one place that knows about encodings and line ends."""
 
 import codecs
+import io
 import json
 import math
-import mmap
 import os
 import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
+from functools import partial
+from importlib import import_module
+from itertools import islice
+from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, LimitError, located, quoted
-from graphbuild.core.limits import MAX_DEPTH, check_memory, limit
+from graphbuild.core.limits import MAX_DEPTH, check_limit, check_memory, limit
 from graphbuild.core.numbers import integer, is_whole, number_text
-from graphbuild.formats.packing import Bytes, unpacked
+from graphbuild.formats.workbook import workbook_text
 
 # The path of a file.
 PathLike: TypeAlias = str | os.PathLike[str]
 # The path of a file, "-" for standard input, or a file that is open as text or as bytes.
 Input: TypeAlias = PathLike | IO[str] | IO[bytes]
 
-_MAPPED = 2**24  # bytes of a file that is worth mapping
+_PIECE = 2**22  # bytes that are unpacked at a time
+_PACKERS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)", "lzma": rb"\xfd7zXZ\0"}
+_UNREAD = {
+    "compressed by zstd; unpack it": rb"\x28\xb5\x2f\xfd",
+    "an archive; unpack it": rb"(?s).{257}ustar[ \0]{1,2}[\x000]|7z\xbc\xaf|Rar!\x1a",
+    "in an old or encrypted format of Office; save it as .xlsx or CSV": rb"\xd0\xcf\x11\xe0",
+}
 _NAME_IT = "save it as UTF-8, or name its encoding, as in --encoding {}"
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+}
 
 
 def file_name(path: Input) -> str:
@@ -44,25 +52,32 @@ def file_name(path: Input) -> str:
     return name if name and isinstance(name, str) else "the open file"
 
 
-def _contents(path: PathLike) -> Bytes:
-    """A large file is mapped and not read, so that its text is the only copy."""
-    with open(path, "rb") as stream:
-        if os.fstat(stream.fileno()).st_size > _MAPPED:
-            with suppress(OSError):  # not every file system can
-                return mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ)
-        return stream.read()
-
-
-def read_bytes(path: Input) -> Bytes:
+def read_bytes(path: Input) -> bytes:
     """Every input is opened and unpacked here."""
     try:
         if isinstance(path, str | os.PathLike):
-            data = sys.stdin.buffer.read() if path == "-" else _contents(path)
+            data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
         elif isinstance(data := path.read(), str):
             data = data.encode("utf-8-sig")  # the mark outranks an encoding that is named
     except (OSError, ValueError, EOFError) as error:
         raise GraphbuildError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from error
-    return unpacked(data)
+    for _ in range(2):  # a server may pack a packed file
+        if module := next((name for name, start in _PACKERS.items() if re.match(start, data)), None):
+            data = _unpacked(import_module(module).open(io.BytesIO(data)))
+    for kind, start in _UNREAD.items():
+        if re.match(start, data):
+            raise GraphbuildError(f"the file is {kind} first")
+    return data
+
+
+def _unpacked(stream: IO[bytes]) -> bytes:
+    try:
+        pieces = list(islice(iter(partial(stream.read, _PIECE), b""), limit("unpacked") // _PIECE + 1))
+    except Exception as error:  # each library has errors of its own
+        fault = "cut short" if isinstance(error, EOFError) else f"damaged ({error})"
+        raise GraphbuildError(f"the compressed file is {fault}") from None
+    check_limit("unpacked", sum(map(len, pieces)), "the file unpacks to {} bytes or more")
+    return b"".join(pieces)
 
 
 @contextmanager
@@ -72,19 +87,16 @@ def reading(path: Input, encoding: str | None = None) -> Iterator[str]:
         yield decode(read_bytes(path), encoding)
 
 
-def decode(data: Bytes, encoding: str | None = None) -> str:
-    if data[:4].startswith(b"PK\x03\x04"):
-        from graphbuild.formats.workbook import workbook_text  # zipfile is slow to import
-
-        data = workbook_text(data[:]).encode("utf-8-sig", "replace")
-    encoding = next((name for mark, name in _MARKS if data[:4].startswith(mark)), encoding)
+def decode(data: bytes, encoding: str | None = None) -> str:
+    if data.startswith(b"PK\x03\x04"):
+        data = workbook_text(data).encode("utf-8-sig", "replace")
+    encoding = next((name for name, marks in _MARKS.items() if data.startswith(marks)), encoding)
     try:
         text = str(data, encoding or "utf-8")
     except UnicodeError as error:
         line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        raise GraphbuildError(
-            f"line {line} is not text in {encoding or 'UTF-8'}; {_NAME_IT.format('cp1252')}"
-        ) from None
+        advice = _NAME_IT.format("cp1252")
+        raise GraphbuildError(f"line {line} is not text in {encoding or 'UTF-8'}; {advice}") from None
     except (LookupError, ValueError):
         raise GraphbuildError(f"there is no text encoding named {quoted(encoding)}") from None
     if "\0" in text:

@@ -1,24 +1,25 @@
+import inspect
+import re
+from pkgutil import resolve_name
+
 import pytest
 
 import graphbuild as gb
-from graphbuild.formats import reading, table
-from graphbuild.formats.format import Format, Reader, Writer, holds
+from graphbuild.formats import reading, table, writing
+from graphbuild.formats.format import starts
 
 
-def test_the_table_says_what_each_format_reads_and_writes():
-    for format, uses in zip(table.formats(), table.FORMATS.values(), strict=True):
-        extensions = {f".{extension}" for writer in format.writers for extension in writer.extensions.split()}
-        assert set(uses.split()) - {"sequences"} == {reader.content for reader in format.readers} | extensions, uses
+def test_the_tables_name_functions_and_classes_that_exist():
+    names = re.findall(r'lazy\("(.*?)"\)', inspect.getsource(table) + inspect.getsource(writing))
+    assert len(names) > 50 and all(callable(resolve_name(f"graphbuild.formats.{name}")) for name in names)
+    subjects = {subject.removeprefix("list[").removesuffix("]") for _, subject, _ in writing.WRITERS}
+    assert all(getattr(gb, name).__name__ == name for name in subjects - {"graph", "picture"})
 
 
 def test_one_row_of_the_table_makes_a_format(tmp_path, monkeypatch):
-    star = Format(
-        "STAR",
-        read=[Reader("trees", lambda document: document.starts_with("star "), lambda d: [gb.Tree(f"({d.text[5:]});")])],
-        write=[Writer("star", holds(gb.Tree), lambda view: ["star ", ",".join(view.result.taxa())])],
-    )
-    monkeypatch.setattr(table, "STAR", star, raising=False)
-    monkeypatch.setitem(table.FORMATS, "table:STAR", "trees .star")
+    reader = table.Reader("STAR", starts("star "), lambda document: [gb.Tree(f"({document.text[5:]});")])
+    monkeypatch.setitem(table.READERS, "trees", [*table.READERS["trees"], reader])
+    monkeypatch.setattr(writing, "WRITERS", [(".star", "Tree", lambda tree: ["star ", ",".join(tree.taxa())])])
     gb.Tree("((a,b),c);").write(tmp_path / "x.star")
     assert gb.read_trees(tmp_path / "x.star") == [gb.Tree("(a,b,c);")]
     with pytest.raises(gb.GraphbuildError, match=r"not a tree in .*Newick or .* or STAR"):

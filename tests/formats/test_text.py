@@ -108,8 +108,7 @@ def test_json_holds_any_number():
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
-def test_a_mapped_file_reads_like_any_other(pack, encoding, tmp_path, monkeypatch):
-    monkeypatch.setattr("graphbuild.formats.text._MAPPED", 0)
+def test_a_file_is_unpacked_before_it_is_decoded(pack, encoding, tmp_path):
     (path := tmp_path / "tree").write_bytes(pack("(a,\r\nmöwe,c);".encode(encoding)))
     assert gb.read_trees(path, encoding) == [gb.Tree("(a,möwe,c);")]
 

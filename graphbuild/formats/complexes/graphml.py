@@ -3,9 +3,9 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import chain, count, groupby
+from itertools import chain, compress, groupby
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 from xml.parsers import expat
 
@@ -18,16 +18,15 @@ from graphbuild.complexes.vertices import Columns, add_column, escaped
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import check_limit, check_memory
 from graphbuild.core.numbers import Array
-from graphbuild.core.progress import progress
+from graphbuild.core.progress import tracked
 from graphbuild.core.quoting import NOT_XML
-from graphbuild.formats.complexes.resaved import HEADING, NOT_IN_ID, ORIGINAL_ID, SCALE, GraphData
-from graphbuild.formats.complexes.saved import saved_complex
-from graphbuild.formats.complexes.streams import CHUNK, formatted_rows, vertex_chunks
-from graphbuild.formats.format import SIGNATURE, VERSION, Document, Format, Reader, Writer, has_graph
+from graphbuild.formats.complexes.listings import CHUNK, formatted_rows, vertex_chunks
+from graphbuild.formats.complexes.resaved import HEADING, NOT_IN_ID, ORIGINAL_ID, SCALE, GraphData, restored
+from graphbuild.formats.format import HEAD, Document
 from graphbuild.formats.text import json_text
 from graphbuild.formats.xml_checks import check_xml
 
-_HEAD = """<?xml version="1.0" encoding="UTF-8"?>
+_START = """<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" \
 xsi:schemaLocation="http://graphml.graphdrawing.org/xmlns http://graphml.graphdrawing.org/xmlns/1.0/graphml.xsd">
 """
@@ -41,10 +40,6 @@ _LEAST_EDGE = 30  # Gephi draws a node with the size 10, in the units of x and y
 
 def _escaped(text: str) -> str:
     return NOT_XML.sub("\ufffd", text).translate(_MARKUP)
-
-
-def _in_quotes(text: str) -> str:
-    return _escaped(text).translate(_IN_QUOTES)
 
 
 def _schema_type(values: Sequence[Any]) -> str:
@@ -110,14 +105,10 @@ def _tidy(values: Any) -> Any:
 
 def graphml_text(X: FlagComplex | Multigraph) -> Iterator[str]:
     vertices, chunks = X._vertex_set, vertex_chunks(X)
-    first, heading = (
-        next(chunks),
-        {"format": SIGNATURE, "format_version": VERSION} | escaped(vertices.properties, *HEADING),
-    )
+    first, heading = next(chunks), HEAD | escaped(vertices.properties, *HEADING)
     drawn: dict[str, Array] = {}
-    if not vertices.attributes.keys() & {"x", "y"} or not (
-        vertices.has_given_positions or given_positions(vertices) is None
-    ):
+    has_own = vertices.attributes.keys() & {"x", "y"}
+    if not (has_own and (vertices.has_given_positions or given_positions(vertices) is None)):
         positions = X.positions()
         if len(X) and (scale := _scale(positions, X.edges())) > 1:
             heading[SCALE], positions = scale, _tidy(positions * scale)
@@ -139,10 +130,11 @@ def graphml_text(X: FlagComplex | Multigraph) -> Iterator[str]:
         for domain, columns in samples.items()
     }
     keys["node"] |= {name: (name, x[1]) for name, x in keys["node"].items() if name in _BY_ID}
-    yield _HEAD
+    yield _START
     for domain, declared in keys.items():
         for name, (key, kind) in declared.items():
-            yield f'<key id="{key}" for="{domain}" attr.name="{_in_quotes(name)}" attr.type="{kind}"/>\n'
+            text = _escaped(name).translate(_IN_QUOTES)
+            yield f'<key id="{key}" for="{domain}" attr.name="{text}" attr.type="{kind}"/>\n'
     yield f'<graph id="G" edgedefault="undirected">\n{_data(graph, keys["graph"], 1)[0]}\n'
 
     for ids, columns in chain([first], chunks):
@@ -165,33 +157,19 @@ def _boolean(text: str) -> bool:
     return ("false", "true", "0", "1").index(text.strip().lower()) % 2 == 1
 
 
-_READERS: dict[str, Any] = {
-    "boolean": _boolean,
-    "int": int,
-    "integer": int,
-    "long": int,
-    "float": float,
-    "double": float,
-}
-
-
-class _Key(NamedTuple):
-    name: str
-    kind: str
-    domain: str = "all"
-    default: str | None = None
-
-    def values(self, texts: list[Any], place: Callable[[int], str]) -> list[Any]:
-        """A blank is a missing number."""
-        if (read := _READERS.get(self.kind)) is None:
-            return texts
-        values: list[Any] = []
-        try:
-            values.extend(read(x) if x and not x.isspace() else None for x in texts)
-        except ValueError:
-            fault = f"{quoted(self.name)} has the type {self.kind}, but the value {quoted(texts[len(values)])}"
-            raise GraphbuildError(f"{place(len(values))}: {fault}") from None
-        return values
+def _values(texts: list[Any], name: str, kind: str, place: Callable[[int], str]) -> list[Any]:
+    """Of the attribute with that name and type. A blank is a missing number."""
+    readers = {"boolean": _boolean, "int": int, "integer": int, "long": int, "float": float, "double": float}
+    read: Any = readers.get(kind)
+    if read is None:
+        return texts
+    values: list[Any] = []
+    try:
+        values.extend(read(x) if x and not x.isspace() else None for x in texts)
+    except ValueError:
+        fault = f"{quoted(name)} has the type {kind}, but the value {quoted(texts[len(values)])}"
+        raise GraphbuildError(f"{place(len(values))}: {fault}") from None
+    return values
 
 
 def _tag(element: Element) -> str:
@@ -206,55 +184,38 @@ def _attribute(elements: Sequence[Element], name: str) -> list[Any]:
 
 
 class _Table:
-    """The data of the nodes, of the edges or of the graph: how many each has, and their keys and texts."""
+    """The data of the nodes, of the edges or of the graph: for each key, its texts by the numbers of their owners."""
 
     def __init__(self, domain: str, place: Callable[[int], str]) -> None:
-        self._domain, self._place = domain, place
-        self._sizes: list[int] = []
-        self._keys: list[int] = []
-        self._texts: list[str] = []
-        self._numbers = defaultdict[str | None, int](count().__next__)  # of the ids of the keys
+        self._domain, self._place, self._count = domain, place, 0
+        self._texts = defaultdict[str, dict[int, str]](dict)
 
-    def add(self, owners: Sequence[Element]) -> None:
-        data: list[Element] = []
-        for owner in filter(len, owners):
-            data += owner[:]
-        if None in (keys := [x.get("key") for x in data]):
-            if any(_tag(x) == "graph" for x in data):
-                raise GraphbuildError(_ONE_GRAPH)
-            _attribute([x for x in data if _tag(x) == "data"], "key")
-        self._sizes += map(len, owners)
-        self._keys += map(self._numbers.__getitem__, keys)
-        self._texts += [x.text or "" for x in data]
+    def add(self, owners: Sequence[Element | list[Element]]) -> None:
+        for i, owner in compress(enumerate(owners, self._count), map(len, owners)):
+            for x in owner[:]:
+                key, text = x.get("key"), x.text or ""
+                if key is None:
+                    if _tag(x) == "graph":
+                        raise GraphbuildError(_ONE_GRAPH)
+                    _attribute([x] if _tag(x) == "data" else [], "key")
+                elif self._texts[key].setdefault(i, text) != text:
+                    raise GraphbuildError(f"{self._place(i)} has two values for the key {quoted(key)}; delete one")
+        self._count += len(owners)
 
-    def _by_key(self) -> Iterator[tuple[str, list[str | None]]]:
-        owners, keys = np.repeat(np.arange(len(self._sizes)), self._sizes), np.array(self._keys, dtype=np.int64)
-        texts, order = np.array(self._texts, dtype=object), np.argsort(keys, kind="stable")
-        for key, some in zip(self._numbers, np.split(order, np.bincount(keys).cumsum()), strict=False):
-            if key is not None:
-                column = np.full(len(self._sizes), None)
-                column[owners[some]] = texts[some]
-                if len(lost := owners[some][column[owners[some]] != texts[some]]):
-                    raise GraphbuildError(
-                        f"{self._place(lost[0])} has two values for the key {quoted(key)}; delete one"
-                    )
-                yield key, column.tolist()
-
-    def columns(self, keys: Mapping[str, _Key | None]) -> Columns:
+    def columns(self, keys: Mapping[str, Element]) -> Columns:
         """Keys of one name are one attribute if they agree, as when networkx declares one for each type."""
-        defaults = [
-            k for k, key in keys.items() if key and key.default is not None and key.domain in (self._domain, "all")
-        ]
+        domains = self._domain, "all"
+        defaults = {k: x.findtext("{*}default") for k, x in keys.items() if x.get("for", "all") in domains}
+        used = dict.fromkeys([*self._texts, *(k for k, text in defaults.items() if text is not None)])
         # Each owner gets a place for every key, although the file may give it a value for none.
-        check_memory(len({*self._numbers, *defaults}) * len(self._sizes), 8, "values of attributes")
-        used = dict(self._by_key())
-        used |= {k: [None] * len(self._sizes) for k in defaults if k not in used}
+        check_memory(len(used) * self._count, 8, "values of attributes")
         groups: dict[tuple[str, Any], Columns] = {}
         for k in used:
-            if key := keys.get(k, _Key(k, "string")):
-                (default,) = key.values([key.default if k in defaults else None], lambda _: "the default of a key")
-                values = key.values(used[k], self._place)
-                add_column(groups.setdefault((key.name, default), {}), key.name, values)
+            if "yfiles.type" not in (key := keys[k].attrib if k in keys else {}):
+                name, kind = key.get("attr.name", k), key.get("attr.type", "string")
+                (default,) = _values([defaults.get(k)], name, kind, lambda _: "the default of a key")
+                values = _values(list(map(self._texts.pop(k, {}).get, range(self._count))), name, kind, self._place)
+                add_column(groups.setdefault((name, default), {}), name, values)
         columns: Columns = {}
         for (name, default), group in groups.items():
             for values in group.values():
@@ -262,121 +223,88 @@ class _Table:
         return columns
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self._text, self._data, self._ids = text, GraphData(), dict[str, int]()
-        self._nodes = _Table("node", lambda i: f"the node {quoted(self._data.names[i])}")
-        self._edges = _Table("edge", lambda i: f"edge {i + 1}")
-        self._of_graph = Element("graph")
-        self._drawn_labels: dict[int, str] = {}
-        self._is_by_yed = "yfiles.type" in text
-
-    def read(self) -> GraphData:
-        builder, text = TreeBuilder(), self._text
-        top, parser = builder.start("top", {}), XMLParser(target=builder)  # by which the unfinished tree is reached
+def _pieces(text: str) -> Iterator[tuple[Element, Element, dict[str, list[Element]]]]:
+    """The root, the graph, and by their tags the children of the graph that are newly complete, which it drops."""
+    builder, starts = TreeBuilder(), range(0, len(text), _PIECE)
+    top, parser = builder.start("top", {}), XMLParser(target=builder)  # by which the unfinished tree is reached
+    for start in tracked(starts, "pieces", len(starts)):
         try:
-            with progress("characters", len(text)) as report:
-                for start in range(0, len(text), _PIECE):
-                    parser.feed(text[start : start + _PIECE])
-                    if (graph := _graph_of(top)) is not None:
-                        self._take(graph, graph[:-1])
-                    report(start)
-            parser.close()
+            parser.feed(text[start : start + _PIECE])
+            if is_last := start == starts[-1]:
+                parser.close()
         except ParseError as error:
             (line, column), cause = error.position, expat.ErrorString(error.code)
             raise GraphbuildError(f"line {line}, column {column + 1}: broken XML ({cause})") from None
-        if (graph := _graph_of(top)) is None:
-            raise GraphbuildError("the file holds no graph")
-        self._take(graph, graph[:])
-        return self._finished(top[0])
-
-    def _take(self, graph: Element, elements: list[Element]) -> None:
-        del graph[: len(elements)]
-        kinds = defaultdict[str, list[Element]](list)
-        for tag, run in groupby(elements, attrgetter("tag")):
-            kinds[tag.rpartition("}")[2]] += run
-        if "hyperedge" in kinds or "graph" in kinds:
-            raise GraphbuildError(_ONE_GRAPH)
-        self._of_graph.extend(kinds["data"])
-        if nodes := kinds["node"]:
-            self._take_nodes(nodes)
-        if edges := kinds["edge"]:
-            self._take_edges(edges, graph.get("edgedefault") == "directed")
-
-    def _take_nodes(self, nodes: list[Element]) -> None:
-        names = self._data.names
-        for node, name in zip(nodes, _attribute(nodes, "id"), strict=True):
-            if self._ids.setdefault(name, i := len(names)) != i:
-                raise GraphbuildError(f"the node {quoted(name)} is repeated")
-            names.append(name)
-            if self._is_by_yed:
-                labels = ((x.text or "").strip() for x in node.iterfind(".//{*}NodeLabel"))
-                self._drawn_labels[i] = next(filter(None, labels), "")
-        check_limit("vertices", len(names), "the file has {} nodes or more")
-        self._nodes.add(nodes)
-
-    def _take_edges(self, edges: list[Element], are_directed: bool) -> None:
-        data, ends = self._data, [""] * (2 * len(edges))
-        ends[::2], ends[1::2] = _attribute(edges, "source"), _attribute(edges, "target")
-        data.ends += map(self._ids.get, ends, ends)  # an edge may come before its nodes
-        if self._is_by_yed:  # which calls every graph directed, whatever it draws
-            arrows = (x.attrib.values() for edge in edges for x in edge.iterfind(".//{*}Arrows"))
-            data.is_directed |= any(head != "none" for heads in arrows for head in heads)
-        else:
-            data.is_directed |= bool({edge.get("directed", are_directed) for edge in edges} & {True, "true", "1"})
-        check_limit("simplices", len(data.ends) // 2, "the file has {} edges or more")
-        self._edges.add(edges)
-
-    def _finished(self, root: Element) -> GraphData:
-        data, declared, keys = self._data, root.findall("{*}key"), dict[str, _Key | None]()
-        if root.find("{*}node") is not None or root.find("{*}edge") is not None:
-            raise GraphbuildError("a node or an edge stands outside the graph")
-        for k, x in zip(_attribute(declared, "id"), declared, strict=True):
-            key = _Key(
-                x.get("attr.name", k), x.get("attr.type", "string"), x.get("for", "all"), x.findtext("{*}default")
-            )
-            keys[k] = None if "yfiles.type" in x.attrib else key
-        self._of_graph.extend(root.findall("{*}data"))
-        (of_graph := _Table("graph", lambda _: "the graph")).add([self._of_graph])
-        data.graph = {name: x for name, (x,) in of_graph.columns(keys).items()}
-        data.nodes, data.edges = self._nodes.columns(keys), self._edges.columns(keys)
-        if str in set(map(type, data.ends)):
-            try:
-                data.ends = [x if type(x) is int else self._ids[x] for x in data.ends]
-            except KeyError as error:
-                raise GraphbuildError(f"an edge ends at {error}, which is not a node") from None
-        if any(self._drawn_labels.values()):
-            given = data.nodes.get("label", [None] * len(data.names))
-            data.nodes["label"] = [label or self._drawn_labels[i] or label for i, label in enumerate(given)]
-        scale = data.graph.pop(SCALE, None) if data.is_ours() else None
-        data.has_given_positions = scale is None
-        if isinstance(scale, int | float) and 1 < scale < 10**9:
-            for name in data.nodes.keys() & {"x", "y"}:
-                tidy = _tidy(np.array([c if type(c) is float else 0.0 for c in data.nodes[name]]) / scale).tolist()
-                data.nodes[name] = [x if type(c) is float else c for c, x in zip(data.nodes[name], tidy, strict=True)]
-        return data
+        if len(top) and _tag(top[0]) != "graphml":
+            raise GraphbuildError(f"this is XML, but its root is {quoted(_tag(top[0]))}, not graphml")
+        for graph in (graphs := top.findall("*/{*}graph")):
+            complete, kinds = slice(None if is_last else -1), defaultdict[str, list[Element]](list)
+            for tag, run in groupby(graph[complete], attrgetter("tag")):
+                kinds[tag.rpartition("}")[2]] += run
+            del graph[complete]
+            if len(graphs) > 1 or "hyperedge" in kinds or "graph" in kinds:
+                raise GraphbuildError(_ONE_GRAPH)
+            yield top[0], graph, kinds
+    if not graphs:
+        raise GraphbuildError("the file holds no graph")
 
 
-def _graph_of(top: Element) -> Element | None:
-    if len(top) and _tag(top[0]) != "graphml":
-        raise GraphbuildError(f"this is XML, but its root is {quoted(_tag(top[0]))}, not graphml")
-    graphs = [x for root in top for x in root if x.tag.endswith("graph") and _tag(x) == "graph"]
-    if len(graphs) > 1:
-        raise GraphbuildError(_ONE_GRAPH)
-    return graphs[0] if graphs else None
+def _drawn_label(node: Element) -> str:
+    """As yEd holds it."""
+    return next(filter(None, ((x.text or "").strip() for x in node.iterfind(".//{*}NodeLabel"))), "")
+
+
+def _are_directed(edges: list[Element], graph: Element, is_by_yed: bool) -> bool:
+    if is_by_yed:  # which calls every graph directed, whatever it draws
+        arrows = (x.attrib.values() for edge in edges for x in edge.iterfind(".//{*}Arrows"))
+        return any(head != "none" for heads in arrows for head in heads)
+    default = "true" if graph.get("edgedefault") == "directed" else "false"
+    return bool({edge.get("directed", default) for edge in edges} & {"true", "1"})
 
 
 def graph_data(document: Document) -> GraphData:
     check_xml(text := document.text.lstrip())
-    return _Parser(text).read()
+    ids, ends, drawn, own = dict[str, int](), list[Any](), list[str](), list[Element]()
+    nodes = _Table("node", lambda i: f"the node {quoted(list(ids)[i])}")
+    edges, of_graph = _Table("edge", lambda i: f"edge {i + 1}"), _Table("graph", lambda _: "the graph")
+    is_by_yed, is_directed = "yfiles.type" in text, False
+    for root, graph, kinds in _pieces(text):  # noqa: B007
+        for i, name in enumerate(_attribute(kinds["node"], "id"), len(ids)):
+            if ids.setdefault(name, i) != i:
+                raise GraphbuildError(f"the node {quoted(name)} is repeated")
+        named = [""] * (2 * len(kinds["edge"]))
+        named[::2], named[1::2] = _attribute(kinds["edge"], "source"), _attribute(kinds["edge"], "target")
+        ends += map(ids.get, named, named)  # an edge may come before its nodes
+        check_limit("vertices", len(ids), "the file has {} nodes or more")
+        check_limit("simplices", len(ends) // 2, "the file has {} edges or more")
+        nodes.add(kinds["node"])
+        edges.add(kinds["edge"])
+        own += kinds["data"]
+        drawn += map(_drawn_label, kinds["node"]) if is_by_yed else ()
+        is_directed |= _are_directed(kinds["edge"], graph, is_by_yed)
+    if root.find("{*}node") is not None or root.find("{*}edge") is not None:
+        raise GraphbuildError("a node or an edge stands outside the graph")
+    try:
+        ends = [x if type(x) is int else ids[x] for x in ends] if str in set(map(type, ends)) else ends
+    except KeyError as error:
+        raise GraphbuildError(f"an edge ends at {error}, which is not a node") from None
+
+    keys = dict(zip(_attribute(declared := root.findall("{*}key"), "id"), declared, strict=True))
+    of_graph.add([own + root.findall("{*}data")])
+    properties = {name: x for name, (x,) in of_graph.columns(keys).items()}
+    pairs = np.array(ends, dtype=np.int64).reshape(-1, 2)
+    data = GraphData(list(ids), pairs, properties, nodes.columns(keys), edges.columns(keys), is_directed=is_directed)
+    if any(drawn):
+        given = data.nodes.get("label", [None] * len(ids))
+        data.nodes["label"] = [label or other or label for label, other in zip(given, drawn, strict=True)]
+    _undo_scale(data)
+    return restored(data)
 
 
-def _read(document: Document) -> FlagComplex:
-    return saved_complex(graph_data(document), document.field)
-
-
-FORMAT = Format(
-    "GraphML",
-    read=[Reader("complex", lambda document: document.starts_with("<"), _read)],
-    write=[Writer("graphml", has_graph, lambda view: graphml_text(view.complex))],
-)
+def _undo_scale(data: GraphData) -> None:
+    scale = data.graph.pop(SCALE, None) if data.is_ours() else None
+    data.has_given_positions = scale is None
+    if isinstance(scale, int | float) and 1 < scale < 10**9:
+        for name in data.nodes.keys() & {"x", "y"}:
+            tidy = _tidy(np.array([c if type(c) is float else 0.0 for c in data.nodes[name]]) / scale).tolist()
+            data.nodes[name] = [x if type(c) is float else c for c, x in zip(data.nodes[name], tidy, strict=True)]

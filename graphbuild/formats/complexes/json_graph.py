@@ -12,10 +12,9 @@ from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.complexes.multigraph import Multigraph
 from graphbuild.complexes.vertices import escaped, unescaped
 from graphbuild.core.errors import GraphbuildError, quoted
-from graphbuild.formats.complexes.resaved import HEADING, GraphData
-from graphbuild.formats.complexes.saved import saved_complex
-from graphbuild.formats.complexes.streams import json_list, vertex_chunks
-from graphbuild.formats.format import SIGNATURE, VERSION, Document, Format, Reader, Writer, check_version, has_graph
+from graphbuild.formats.complexes.listings import json_lines, json_rows, vertex_chunks
+from graphbuild.formats.complexes.resaved import HEADING, GraphData, restored
+from graphbuild.formats.format import HEAD, SIGNATURE, Document, check_version
 from graphbuild.formats.text import json_text, load_json
 
 _CLAIMS = ("vertex_count", "f_vector", "facets")
@@ -42,20 +41,25 @@ def vertex_objects(X: FlagComplex | Multigraph, texts_of_json: Sequence[str] = _
         yield from ("{" + ", ".join(filter(None, row)) + "}" for row in zip(*texts, strict=True))
 
 
+def graph_json(X: FlagComplex | Multigraph, heading: dict[str, Any], texts: Sequence[str] = _TEXTS) -> Iterator[str]:
+    yield json_text(HEAD | heading)[:-1] + ',\n"vertices": '
+    yield from json_lines(vertex_objects(X, texts))
+    yield ',\n"edges": '
+    yield from json_rows([X.edges()])
+    if X._edge_attributes or isinstance(X, Multigraph):
+        yield ',\n"edge_attributes": ' + json_text(X._edge_attributes)
+    if isinstance(X, FlagComplex):
+        yield ',\n"facets": '
+        yield from json_rows(X.facets().arrays.values())
+    yield "}\n"
+
+
 def complex_json(X: FlagComplex) -> Iterator[str]:
     vertices = X._vertex_set
-    heading = {"format": SIGNATURE, "format_version": VERSION, "graph": escaped(vertices.properties, *HEADING)}
+    heading: dict[str, Any] = {"graph": escaped(vertices.properties, *HEADING)}
     if vertices.has_given_positions and vertices.attributes.keys() & {"x", "y"}:
         heading["given_positions"] = True
-    yield json_text(heading | {"vertex_count": len(X), "f_vector": X.f_vector()})[:-1] + ',\n"vertices": ['
-    yield from (",\n"[i == 0 :] + text for i, text in enumerate(vertex_objects(X)))
-    yield '],\n"edges": '
-    yield from json_list([X.edges()])
-    if X._edge_attributes:
-        yield ',\n"edge_attributes": ' + json_text(X._edge_attributes)
-    yield ',\n"facets": '
-    yield from json_list(X.facets().arrays.values())
-    yield "}\n"
+    return graph_json(X, heading | {"vertex_count": len(X), "f_vector": X.f_vector()})
 
 
 def _to_texts(vertices: list[dict[str, Any]]) -> None:
@@ -101,11 +105,11 @@ def graph_data(document: Document) -> GraphData:
         raise GraphbuildError('"vertices" must be a list of objects, each with an "id"')
     if not _EDGES.fullmatch(edges):
         raise GraphbuildError('"edges" must be a list of pairs of places in "vertices"')
-    ends = np.fromstring(edges.replace("[", "").replace("]", ""), dtype=np.int64, sep=",")
+    ends = np.fromstring(edges.replace("[", "").replace("]", ""), dtype=np.int64, sep=",").reshape(-1, 2)
     if ends.max(initial=-1) >= len(vertices):
         raise GraphbuildError(f'the ends of "edges" must be places in "vertices", from 0 to {len(vertices) - 1}')
     if not (isinstance(graph, dict) and isinstance(edge_attributes, dict)) or any(
-        not isinstance(column, list) or 2 * len(column) != len(ends) for column in edge_attributes.values()
+        not isinstance(column, list) or len(column) != len(ends) for column in edge_attributes.values()
     ):
         raise GraphbuildError('"graph" must be an object, and "edge_attributes" one with a list as long as "edges"')
     if "field" in graph or any("inputs" in v for v in vertices):  # else these are a user's lists
@@ -115,19 +119,6 @@ def graph_data(document: Document) -> GraphData:
     if len(set(names)) < len(names):
         raise GraphbuildError("two vertices have the same id")
     claims = {key: _text(saved[key]) for key in _CLAIMS if key in saved}
-    data = GraphData(
-        names, ends.tolist(), graph | {"format": SIGNATURE}, unescaped(nodes, "id"), edge_attributes, claims
-    )
+    data = GraphData(names, ends, graph | {"format": SIGNATURE}, unescaped(nodes, "id"), edge_attributes, claims)
     data.has_given_positions = saved.get("given_positions") is True
-    return data
-
-
-def _read(document: Document) -> FlagComplex:
-    return saved_complex(graph_data(document), document.field)
-
-
-FORMAT = Format(
-    "JSON",
-    read=[Reader("complex", lambda document: document.starts_with("{"), _read)],
-    write=[Writer("json", has_graph, lambda view: complex_json(view.complex))],
-)
+    return restored(data)

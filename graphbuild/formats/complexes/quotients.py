@@ -13,7 +13,7 @@ from graphbuild.complexes.conversion import bare_igraph
 from graphbuild.complexes.flag_complex import FlagComplex, edges_in_order
 from graphbuild.complexes.homology import simplicial_boundaries
 from graphbuild.complexes.multigraph import Multigraph
-from graphbuild.complexes.vertices import Columns, Vertices
+from graphbuild.complexes.vertices import Vertices
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.limits import limit, limits
 from graphbuild.core.numbers import Array, exact, integer, integer_array, number_text, whole_number
@@ -21,18 +21,16 @@ from graphbuild.core.results import Facts
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import field
 from graphbuild.fields.parser import Parser
-from graphbuild.formats.complexes import graphml, json_graph
-from graphbuild.formats.complexes.resaved import GraphData, restore
-from graphbuild.formats.complexes.streams import json_list
-from graphbuild.formats.format import SIGNATURE, VERSION, Document, Format, Writer, check_version, holds
-from graphbuild.formats.matrices.json_object import matrices_json
-from graphbuild.formats.text import json_text, load_json
+from graphbuild.formats.complexes.graphml import graphml_text
+from graphbuild.formats.complexes.json_graph import graph_json
+from graphbuild.formats.complexes.resaved import GraphData, reordered
+from graphbuild.formats.format import Document
+from graphbuild.formats.table import parse
+from graphbuild.formats.text import Input, json_text, load_json, reading
 from graphbuild.groups.attributes import MATRICES
 from graphbuild.groups.cells import Cells, are_free, graph_cells
 from graphbuild.groups.complex_of_groups import ComplexOfGroups, Home, Orbit, Permutation, Simplex, Symmetry, Witness
 from graphbuild.groups.covers.cover import Cover
-from graphbuild.groups.named.named_group import NamedGroup
-from graphbuild.groups.presentation import Presentation
 from graphbuild.groups.projective import as_element
 from graphbuild.groups.quotient import Quotient, SavedQuotient
 from graphbuild.groups.skeleton import Skeleton
@@ -70,30 +68,48 @@ def _saved(Q: Quotient) -> tuple[Facts, Multigraph]:
     return data, graph
 
 
-def _graphml(Q: Quotient) -> Iterator[str]:
+def quotient_graphml(Q: Quotient) -> Iterator[str]:
     data, graph = _saved(Q)
     graph._vertex_set.properties = {key: json_text(x) if isinstance(x, list | dict) else x for key, x in data.items()}
-    return graphml.graphml_text(graph)
+    return graphml_text(graph)
 
 
 def _counts(Q: Quotient) -> Facts:
     return {"vertex_count": Q.count_vertices(), "f_vector": Q.f_vector()} if Q.is_discrete else {}
 
 
-def _json(Q: Quotient) -> Iterator[str]:
+def quotient_json(Q: Quotient) -> Iterator[str]:
     data, graph = _saved(Q)
-    heading = {"format": SIGNATURE, "format_version": VERSION, "graph": data}
-    yield json_text(heading | _counts(Q))[:-1]
-    yield ',\n"vertices": ['
-    yield from (",\n"[i == 0 :] + text for i, text in enumerate(json_graph.vertex_objects(graph, MATRICES)))
-    yield '],\n"edges": '
-    yield from json_list([graph.edges()])
-    columns = {key: list(map(json.loads, x)) if key in MATRICES else x for key, x in graph._edge_attributes.items()}
-    yield f',\n"edge_attributes": {json_text(columns)}}}\n'
+    columns = graph._edge_attributes
+    graph._edge_attributes = {key: list(map(json.loads, x)) if key in MATRICES else x for key, x in columns.items()}
+    return graph_json(graph, {"graph": data} | _counts(Q), MATRICES)
 
 
 def is_saved_quotient(text: str) -> bool:
     return re.search(r'(?<!\\)"cocompact":|attr\.name=["\']cocompact["\']', text) is not None
+
+
+def read_quotient(path: Input, encoding: str | None = None) -> Quotient:
+    """A quotient that was written as GraphML or JSON, with its stabilisers, gluing elements and generators.
+
+    Parameters
+    ----------
+    path
+        A path, ``"-"`` for standard input, or an open file.
+    encoding
+        That of the text, if it is not UTF-8 and has no byte-order mark.
+
+    Examples
+    --------
+    >>> import graphbuild as gb, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     gb.quotient([[[1, 0], [0, 9]]], "Q_3").write(folder + "/circle.graphml")
+    ...     Q = read_quotient(folder + "/circle.graphml")
+    >>> Q.f_vector(), [[1, 0], [0, 81]] in Q, Q.verify().valid
+    ((2, 2), True, True)
+    """
+    with reading(path, encoding) as text:
+        return parse_quotient(text)
 
 
 def parse_quotient(text: str) -> Quotient:
@@ -102,9 +118,7 @@ def parse_quotient(text: str) -> Quotient:
             "this is not a saved quotient, or a program has dropped the data of its graph; make one with -o, as in: "
             "graphbuild quotient FILE -o quotient.graphml"
         )
-    document = Document(text)
-    restore(data := (graphml if document.starts_with("<") else json_graph).graph_data(document))
-    check_version(data.graph.get("format_version", VERSION))
+    data = parse("graph", Document(text))
     try:
         # The entries of gluing elements are products of many entries of the generators.
         with limits(exponent=100 * limit("exponent")):
@@ -160,20 +174,14 @@ def _integers(values: Any, shape: tuple[int, ...], low: int, high: int | None, w
     return integer_array(entries).reshape(shape)
 
 
-def _reordered(columns: Columns, order: Array) -> Columns:
-    places = order.tolist()
-    return {key: [x[i] for i in places] for key, x in columns.items()}
-
-
 class _Reader:
     def __init__(self, data: GraphData) -> None:
         self._graph, self._field = data.graph, field(data.graph["field"])
         self._rank, self._count = whole_number(_whole(data.graph["rank"]), "rank", least=1), len(data.names)
-        if set(data.names) != set(map(str, range(self._count))):
+        if not data.is_numbered():
             raise GraphbuildError("the vertices of a saved quotient must have the ids 0, 1, ...")
-        ids = np.array(list(map(int, data.names)), dtype=np.int64)
-        self._nodes = _reordered(data.nodes, np.argsort(ids))
-        self._ends, self._edges = ids[np.array(data.ends, dtype=np.int64)].reshape(-1, 2), data.edges
+        data.sort()
+        self._nodes, self._ends, self._edges = data.nodes, data.ends, data.edges
         self._parser, self._known = Parser(self._field), dict[str, Matrix]()
         self._classes: dict[int, LatticeClass] = {}  # by the id of a known matrix
 
@@ -262,7 +270,7 @@ class _Reader:
         if len(np.unique(numbers)) < n:
             raise GraphbuildError("two edges have the same orbit")
         order = np.argsort(numbers)
-        edges = self._edges = _reordered(self._edges, order)
+        edges = self._edges = reordered(self._edges, order)
         starts, ends = _integers(edges["start"], (n,), 0, self._count - 1, "the start of the edges"), ends[order]
         if not (ends == starts[:, None]).any(axis=1).all():
             raise GraphbuildError("the start of an edge must be one of its ends")
@@ -317,15 +325,3 @@ class _Reader:
         )
         symmetries = (Symmetry(g, self._places(g, simplex, simplex)) for g in generators)
         return Orbit(simplex, int(cells.orders[n]), tuple(symmetries), tuple(faces))
-
-
-FORMAT = Format(
-    "quotient",
-    write=[
-        Writer("graphml", holds(Quotient), lambda view: _graphml(view.result)),
-        Writer("json", holds(Quotient), lambda view: _json(view.result)),
-        Writer("json", holds(NamedGroup), lambda view: matrices_json(view.result.generators, group=view.result.name)),
-        Writer("g gap", holds(Quotient), lambda view: view.result.presentation()._gap_lines()),
-        Writer("g gap", holds(Presentation), lambda view: view.result._gap_lines()),
-    ],
-)

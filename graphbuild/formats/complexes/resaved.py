@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from graphbuild.complexes.vertices import Columns
-from graphbuild.formats.format import SIGNATURE
+from graphbuild.core.numbers import Array
+from graphbuild.formats.format import SIGNATURE, VERSION, check_version
 
 ORIGINAL_ID = "original_id"  # the column of the names that could not be ids; with underscores if a user has that one
 # An id is an NMTOKEN. These letters are allowed there by every edition of XML 1.0.
@@ -22,15 +23,18 @@ OUR_POINT, OUR_INPUTS = re.compile(r"\[0(?:, -?[0-9]+)*\]"), re.compile(r'\[(?:"
 _NUMERAL = re.compile("0|[1-9][0-9]{0,17}")
 
 
+def reordered(columns: Columns, order: Array) -> Columns:
+    places = order.tolist()
+    return {key: [values[i] for i in places] for key, values in columns.items()}
+
+
 @dataclasses.dataclass
 class GraphData:
-    """Edges are a flat list of ends."""
-
-    names: list[str] = dataclasses.field(default_factory=list)
-    ends: Any = dataclasses.field(default_factory=list)
-    graph: dict[str, Any] = dataclasses.field(default_factory=dict)
-    nodes: Columns = dataclasses.field(default_factory=dict)
-    edges: Columns = dataclasses.field(default_factory=dict)
+    names: list[str]
+    ends: Array  # a row for each edge, with places among the names
+    graph: dict[str, Any]
+    nodes: Columns
+    edges: Columns
     claims: dict[str, Any] = dataclasses.field(default_factory=dict)  # what follows from the rest, kept for verify
     is_directed: bool = False
     has_given_positions: bool = False  # whether x and y are a user's
@@ -50,9 +54,21 @@ class GraphData:
         has_meaning = self.has_all("coordinates", OUR_POINT) or self.has_all("basis", OUR_BASIS)
         return has_meaning and self.has_all("inputs", OUR_INPUTS)
 
+    def is_numbered(self) -> bool:
+        """Whether the names are 0, 1, ... in some order."""
+        return set(self.names) == set(map(str, range(len(self.names))))
 
-def restore(data: GraphData) -> None:
+    def sort(self) -> None:
+        """By the names, which are numerals."""
+        order = np.argsort(np.array(list(map(int, self.names)), dtype=np.int64))
+        self.names, self.ends = [self.names[i] for i in order.tolist()], np.argsort(order)[self.ends]
+        self.nodes = reordered(self.nodes, order)
+
+
+def restored(data: GraphData) -> GraphData:
     """Give the nodes the names, and where those are numbers the order, that they had when we wrote them."""
+    if data.graph.get("format") == SIGNATURE:
+        check_version(data.graph.pop("format_version", VERSION))
     nodes, before = data.nodes, data.names
     is_renumbered = all(name == f"n{i}" for i, name in enumerate(data.names))
     if is_renumbered and data.has_all("id") and _rename(data, nodes["id"]):  # by igraph
@@ -71,7 +87,8 @@ def restore(data: GraphData) -> None:
             del nodes[key]
     is_resaved = data.names is not before or "format" not in data.graph
     if is_resaved and "inputs" in nodes and data.is_ours() and all(map(_NUMERAL.fullmatch, data.names)):
-        _sort(data)
+        data.sort()
+    return data
 
 
 def _is_id_of(node_id: str, name: str) -> bool:
@@ -90,11 +107,3 @@ def _names_from_labels(data: GraphData) -> list[str]:
     if all(x in (None, str(i)) for i, x in enumerate(known)):
         return list(map(str, range(len(known))))
     return [x or name for x, name in zip(known, data.names, strict=True)]
-
-
-def _sort(data: GraphData) -> None:
-    order = np.argsort(np.array(list(map(int, data.names)), dtype=np.int64))
-    data.ends = np.argsort(order)[np.array(data.ends, dtype=np.int64)]
-    places = order.tolist()
-    data.names = [data.names[i] for i in places]
-    data.nodes = {key: [values[i] for i in places] for key, values in data.nodes.items()}

@@ -24,8 +24,8 @@ from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike, field
 from graphbuild.fields.parser import Parser
 from graphbuild.fields.valued_field import ValuedField
-from graphbuild.formats.complexes.resaved import HEADING, OUR_BASIS, OUR_INPUTS, OUR_POINT, GraphData, restore
-from graphbuild.formats.format import SIGNATURE, VERSION, check_version
+from graphbuild.formats.complexes.resaved import HEADING, OUR_BASIS, OUR_INPUTS, OUR_POINT, GraphData
+from graphbuild.formats.format import SIGNATURE
 from graphbuild.formats.text import load_json
 
 _MULTIPLE = re.compile(r"\(((?:[^()]|\([^()]*\))*+)\)\*z(?:\^(-?[0-9]{1,3}))?")
@@ -41,7 +41,6 @@ class NotFlagError(GraphbuildError):
 
 def saved_complex(data: GraphData, named: FieldLike) -> FlagComplex:
     """``named`` is the field that the user gives for a file that has lost its own."""
-    restore(data)
     if data.is_directed and not data.is_ours():  # Cytoscape calls every graph directed
         raise GraphbuildError(
             "the edges are directed, but a flag complex has no directions; if they mean nothing, write "
@@ -54,22 +53,20 @@ def saved_complex(data: GraphData, named: FieldLike) -> FlagComplex:
         data.graph = {}
         data.nodes = {"representative" if key == "basis" else key: x for key, x in data.nodes.items()}
     is_field_new = named is not None and _set_field(data, field(named))
-    vertices, pairs = _vertices(data), np.array(data.ends, dtype=np.int64).reshape(-1, 2)
+    vertices = _vertices(data)
     vertices.has_given_positions = data.has_given_positions
     vertices.has_given_names = type(vertices) is Vertices and vertices.coordinates is None and bool(vertices.names)
-    edges, columns = sorted_edges(pairs, data.edges)
-    X, error = FlagComplex._of(vertices, edges, None, columns), None
-    if is_quotient and not is_flag and (is_flag is not None or surplus_edge(vertices, pairs) or has_triangle(X)):
+    edges, columns = sorted_edges(data.ends, data.edges)
+    X, surplus = FlagComplex._of(vertices, edges, None, columns), surplus_edge(vertices, data.ends)
+    has_other_cells = is_quotient and not is_flag and (is_flag is not None or surplus or has_triangle(X))
+    if has_other_cells or surplus:
         error = NotFlagError(
             "the file holds a quotient that is not a flag complex, so the cliques of its graph are not its cells; "
             "use graphbuild quotient FILE (in Python, read_quotient)"
+            if has_other_cells
+            else f"{surplus}, but a flag complex has no loops or multiple edges; delete them, or if they are those of "
+            "a quotient, give its own file to graphbuild quotient (in Python, read_quotient)"
         )
-    elif fault := surplus_edge(vertices, pairs):
-        error = NotFlagError(
-            f"{fault}, but a flag complex has no loops or multiple edges; delete them, or if they are those of a "
-            "quotient, give its own file to graphbuild quotient (in Python, read_quotient)"
-        )
-    if error:
         error.graph, error.is_quotient = X, is_quotient
         raise error
     if is_field_new:
@@ -111,7 +108,6 @@ def _vertices(data: GraphData) -> Vertices:
     has_classes = "field" in graph and "rank" in graph and (complete("basis") or not n)
     if graph.get("format") == SIGNATURE:
         del graph["format"]
-        check_version(graph.pop("format_version", VERSION))
         graph = unescaped(graph, *HEADING)
         if "field" in graph and not has_classes and data.has_any("basis", OUR_BASIS):
             warn("some node has no basis, so the graph is loaded as a plain flag complex")

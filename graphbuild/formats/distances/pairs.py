@@ -109,11 +109,11 @@ def pair_distances(sheet: Sheet, start: int, columns: tuple[int, int, int], numb
         ends += taxon(a), taxon(b)
         texts.append(cell)
     (i, j), values, labels = np.array(ends).reshape(-1, 2).T, numbers.row(texts), [name for _, name in taxa.values()]
-    table = Table(len(labels))
+    table = Table(len(labels), numbers)
     table.put(i, j, values)
     for k in np.flatnonzero(table.values[i, j] != values)[:1]:
         fault = "is missing" if values[k] != values[k] else "has two different values"
         raise GraphbuildError(
             f"{sheet.place(start + k)}: the distance from {quoted(labels[i[k]])} to {quoted(labels[j[k]])} {fault}"
         )
-    return table.finished(labels, numbers, mirror=True)
+    return table.finished(labels, mirror=True)

@@ -2,20 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 
-from graphbuild.core.cores import in_parallel
-from graphbuild.core.errors import GraphbuildError, LimitError, listed, quoted, warn
+from graphbuild.core.errors import GraphbuildError, LimitError, listed, located, quoted, warn
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array, integer
 from graphbuild.core.progress import tracked
-from graphbuild.formats.distances.rows import LAYOUTS, Numbers, Table, columns_of
+from graphbuild.formats.distances.rows import LAYOUTS, Numbers, Table
 from graphbuild.formats.distances.writing import text_rows
-from graphbuild.formats.format import Document, Format, Line, Reader, Writer, holds
+from graphbuild.formats.format import Document, Line
 from graphbuild.trees.distances import DistanceMatrix
 
 Naming = Callable[[str], tuple[str, str]]  # parts a line into a name and the rest
-_BATCH = 200  # rows
 
 
 def _relaxed(line: str) -> tuple[str, str]:
@@ -40,20 +38,12 @@ def _spaced(line: str) -> tuple[str, str]:
 NAMINGS = _relaxed, _strict, _spaced
 
 
-class _Misfit(GraphbuildError):
-    """The lines do not have the tried layout."""
-
-    def __init__(self, message: str, rows_read: int) -> None:
-        super().__init__(message)
-        self.rows_read = rows_read
-
-
-def _header(document: Document) -> re.Match[str] | None:
+def has_header(document: Document) -> re.Match[str] | None:
     """The number of taxa. Some programs give both sides of the matrix."""
     return re.fullmatch(r"([1-9][0-9]*)(?:\s+\1(?:\s+[A-Za-z])*)?", document.first_line)
 
 
-def _read(document: Document) -> DistanceMatrix:
+def read(document: Document) -> DistanceMatrix:
     n, lines = integer(document.first_line.split()[0]), document.lines[1:]
     check_limit("taxa", n, "the header claims {} taxa")
     # As dnadist writes those of a bootstrap, matrices of one size may follow one another.
@@ -66,75 +56,40 @@ def _read(document: Document) -> DistanceMatrix:
         raise GraphbuildError(f"the header claims {n} taxa, but {len(lines)} lines follow")
     if all(2 * size < n * (n - 1) for size in accumulate(len(line) for _, line in lines)):
         raise GraphbuildError(f"the header claims {n} taxa, but the file is too short for their distances")
-    if n == len(lines) > _BATCH and (found := _read_plain_square(lines, document)):
-        return found
     errors: list[tuple[tuple[int, ...], str]] = []
-    for naming in NAMINGS:
-        for layout in LAYOUTS:
-            try:
-                return _read_layout(n, lines, naming, layout, document)
-            except LimitError:
-                raise
-            except GraphbuildError as error:
-                if (naming, layout) == (_relaxed, "square") and not isinstance(error, _Misfit):
-                    raise  # the layout is plain, and any other would fit only by chance
-                # Report on the layout that fits best: wholly, or on most lines, or the farthest.
-                rows_read, firsts = getattr(error, "rows_read", n + 1), enumerate(lines[: min(n, 20)])
-                fits = sum(len(naming(line)[1].split()) == len(columns_of(layout, i, n)) for i, (_, line) in firsts)
-                errors.append(((rows_read >= n, *((fits, 0) if 2 * fits > min(n, 20) else (0, rows_read))), str(error)))
+    for naming, layout in product(NAMINGS, LAYOUTS):
+        table, labels, is_whole = Table(n, Numbers(document), layout), list[str](), False
+        try:
+            _fill(table, labels, lines, naming)
+            is_whole = True
+            return table.finished(labels)
+        except GraphbuildError as error:
+            if isinstance(error, LimitError) or (is_whole and (naming, layout) == (_relaxed, "square")):
+                raise  # where the layout is plain, any other would fit only by chance
+            # Report on the layout that fits best: wholly, or on most lines, or the farthest.
+            firsts = enumerate(lines[: min(n, 20)])
+            fitting = [len(naming(line)[1].split()) == len(table.columns(i)) for i, (_, line) in firsts]
+            fits = sum(fitting) if 2 * sum(fitting) > len(fitting) else 0
+            errors.append(((len(labels) == n, fits, 0 if fits else len(labels) + is_whole), str(error)))
     raise GraphbuildError(max(errors, key=lambda pair: pair[0])[1])
 
 
-def _read_plain_square(lines: Sequence[Line], document: Document) -> DistanceMatrix | None:
-    """A short cut, on every core, for a square of plain decimals with one line to a row."""
-    n, numbers = len(lines), Numbers(document)
-
-    def row_of(line: Line) -> tuple[str, Array] | None:
-        name, rest = _relaxed(line[1])
-        row = numbers.plain_row(rest)
-        return (name, row) if row is not None and len(row) == n else None
-
-    if row_of(lines[0]) is None:
-        return None
-    table, labels = Table(n), [""] * n
-
-    def fill(first: int) -> bool:
-        for i in range(first, min(first + _BATCH, n)):
-            if (found := row_of(lines[i])) is None:
-                return False
-            labels[i], table.values[i] = found
-        return True
-
-    is_plain = all(tracked(in_parallel(fill, range(0, n, _BATCH)), "blocks of rows", -(-n // _BATCH)))
-    return table.finished(labels, numbers, mirror=False) if is_plain else None
-
-
-def _read_layout(n: int, lines: Sequence[Line], naming: Naming, layout: str, document: Document) -> DistanceMatrix:
-    table, numbers, labels, position = None, Numbers(document), list[str](), 0
+def _fill(table: Table, labels: list[str], lines: Sequence[Line], naming: Naming) -> None:
+    n, position = table.n, 0
     for i in tracked(range(n), "rows", n):
         if position == len(lines):
-            raise _Misfit(f"the header claims {n} taxa, but the file ends after {i}", i)
+            raise GraphbuildError(f"the header claims {n} taxa, but the file ends after {i}")
         number, line = lines[position]
-        (name, rest), columns = naming(line), columns_of(layout, i, n)
-        try:
-            found = _read_row(rest, lines, position + 1, len(columns), numbers) if name else None
-        except GraphbuildError as error:
-            raise _Misfit(f"line {number} ({quoted(name)}): {error}", i) from None
-        if found is None:
-            raise _Misfit(
-                f"line {number} ({quoted(name)}): it has {len(rest.split())} distances, "
-                f"but row {i + 1} of a {layout} matrix of {n} taxa has {len(columns)}",
-                i,
-            )
-        table, (row, position) = table or Table(n), found
-        table.put(i, columns, row)
+        name, rest = naming(line)
+        with located(f"line {number} ({quoted(name)})"):
+            if not (name and (found := _read_row(rest, lines, position + 1, len(table.columns(i)), table.numbers))):
+                raise table.misfit(i, len(rest.split()))
+        row, position = found
+        table.put_row(i, row)
         labels.append(name)
     if position < len(lines):
-        raise _Misfit(
-            f"line {lines[position][0]}: more follows the {n} taxa of the header; delete it, or correct the header", n
-        )
-    assert table is not None
-    return table.finished(labels, numbers, mirror=layout != "square")
+        fault = f"more follows the {n} taxa of the header"
+        raise GraphbuildError(f"line {lines[position][0]}: {fault}; delete it, or correct the header")
 
 
 def _read_row(
@@ -160,9 +115,9 @@ def _read_row(
         return None  # a short row has run into the next name
 
 
-def _one_word_names(labels: Sequence[str]) -> list[str]:
+def write(D: DistanceMatrix) -> Iterator[str]:
     labelled: dict[str, str] = {}
-    for label in labels:
+    for label in D.labels:
         if (other := labelled.setdefault(name := re.sub(r"\s", "_", label), label)) != label:
             raise GraphbuildError(
                 f"PHYLIP allows no space in a name, so {quoted(other)} and {quoted(label)} would both be "
@@ -170,17 +125,6 @@ def _one_word_names(labels: Sequence[str]) -> list[str]:
             )
     if changed := [label for name, label in labelled.items() if name != label]:
         warn(f"PHYLIP allows no space in a name, so an underscore is written for it in {listed(changed, 3)}")
-    return list(labelled)
-
-
-def _write(D: DistanceMatrix) -> Iterator[str]:
     yield f"{len(D)}\n"
-    for label, row in zip(_one_word_names(D.labels), text_rows(D, " "), strict=True):
-        yield f"{label:<10} {row}\n"
-
-
-FORMAT = Format(
-    "PHYLIP",
-    read=[Reader("distances", _header, _read)],
-    write=[Writer("phy", holds(DistanceMatrix), lambda view: _write(view.result))],
-)
+    for name, row in zip(labelled, text_rows(D, " "), strict=True):
+        yield f"{name:<10} {row}\n"

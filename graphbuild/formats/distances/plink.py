@@ -10,7 +10,7 @@ from graphbuild.core.errors import GraphbuildError, located
 from graphbuild.core.progress import tracked
 from graphbuild.formats.distances.rows import Numbers, Table
 from graphbuild.formats.distances.sheet import has_full_diagonal, is_value, is_zero
-from graphbuild.formats.format import Document, Format, Reader
+from graphbuild.formats.format import Document
 from graphbuild.formats.text import Input, reading
 from graphbuild.notation.grids import read_labels
 from graphbuild.trees.distances import DistanceMatrix
@@ -30,7 +30,7 @@ def names_beside(path: Input, encoding: str | None) -> list[str] | None:
         return list(read_labels(names if len(set(names)) == len(rows) else list(map("_".join, rows)), len(rows), "t"))
 
 
-def _is_bare(document: Document) -> bool:
+def is_bare(document: Document) -> bool:
     """A square without a file of names is left to the reader of tables."""
     count, names = len(document.lines), document.names
     if not count or (len(document.lines[0][1].split(None, 1)) > 1 and names is None):
@@ -62,25 +62,17 @@ def _may_be_names(rows: Sequence[Sequence[str]]) -> bool:
     return counts_up or not any(cell.isdigit() for cells in rows for cell in cells[1:])
 
 
-def _read(document: Document) -> DistanceMatrix:
-    is_triangle = len(document.first_line.split()) == 1
-    lacks_diagonal = is_triangle and not _has_ones(document)
-    n = len(document.lines) + lacks_diagonal
-    table, numbers = Table(n), Numbers(document)
-    for i, (number, line) in enumerate(tracked(document.lines, "rows", len(document.lines)), lacks_diagonal):
-        columns = range(i + 1 - lacks_diagonal if is_triangle else n)
+def read(document: Document) -> DistanceMatrix:
+    is_square, lines, numbers = len(document.first_line.split()) > 1, document.lines, Numbers(document)
+    layout = "square" if is_square else "lower with diagonal" if _has_ones(document) else "lower"
+    table = Table(n := len(lines) + (layout == "lower"), numbers, layout)
+    for i, (number, line) in enumerate(tracked(lines, "rows", len(lines)), n - len(lines)):
         with located(f"line {number}"):
-            row = numbers.row(line.split()) if (plain := numbers.plain_row(line)) is None else plain
-            if len(row) != len(columns):
-                raise GraphbuildError(f"it has {len(row)} distances, but should have {len(columns)}")
-        table.put(i, columns, row)
+            table.put_row(i, numbers.row(line.split()) if (plain := numbers.plain_row(line)) is None else plain)
     # PLINK's shape square0 has zeros above the diagonal.
-    is_padded = not is_triangle and not any(table.values[i, i + 1 :].any() for i in range(n))
+    is_padded = is_square and not any(table.values[i, i + 1 :].any() for i in range(n))
     for i in range(n if is_padded else 0):
         table.values[i, i + 1 :] = np.nan
     if document.names is not None and len(document.names) != n:
         raise GraphbuildError(f"it has {n} taxa, but {len(document.names)} names are given, in an .id file or a job")
-    return table.finished(read_labels(document.names, n, "t"), numbers, mirror=is_triangle or is_padded)
-
-
-FORMAT = Format("PLINK", read=[Reader("distances", _is_bare, _read)])
+    return table.finished(read_labels(document.names, n, "t"), mirror=is_padded)

@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import combinations
+from functools import cached_property
+from itertools import accumulate, combinations
 from typing import Any
 
 import numpy as np
@@ -101,9 +102,27 @@ class Numbers:
 class Table:
     """A distance matrix in the making."""
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, numbers: Numbers, layout: str = "square") -> None:
         check_limit("taxa", n, "there are {} taxa")
-        self.values: Array = np.full((n, n), math.nan)
+        self.n, self.numbers, self.layout = n, numbers, layout
+
+    @cached_property
+    def values(self) -> Array:
+        """Not made for a layout that fails at its first row."""
+        return np.full((self.n, self.n), math.nan)
+
+    def columns(self, i: int) -> range:
+        return columns_of(self.layout, i, self.n)
+
+    def misfit(self, i: int, count: int) -> GraphbuildError:
+        row = f"row {i + 1} of a {self.layout} matrix of {self.n} taxa"
+        return GraphbuildError(f"it has {count} distances, but {row} has {len(self.columns(i))}")
+
+    def put_row(self, i: int, row: Array) -> None:
+        """Where the layout has it."""
+        if len(row) != len(self.columns(i)):
+            raise self.misfit(i, len(row))
+        self.put(i, self.columns(i), row)
 
     def put(self, i: Any, columns: Any, row: Array) -> None:
         if row.dtype == object and self.values.dtype != object:
@@ -111,10 +130,10 @@ class Table:
             self.values = self.values.astype(object)
         self.values[i, slice(columns.start, columns.stop) if isinstance(columns, range) else columns] = row
 
-    def finished(self, labels: Sequence[str], numbers: Numbers, mirror: bool) -> DistanceMatrix:
-        """With ``mirror``, a missing entry takes the value across the diagonal."""
+    def finished(self, labels: Sequence[str], mirror: bool = False) -> DistanceMatrix:
+        """In a triangle, or with ``mirror``, a missing entry takes the value across the diagonal."""
+        values, n, numbers = self.values, self.n, self.numbers
         numbers.check_marks()
-        values, n = self.values, len(labels)
         with located("the taxa"):
             read_labels(labels, n, "t")
         diagonal = 0
@@ -127,7 +146,7 @@ class Table:
         for i in range(n):
             if values[i, i] != values[i, i]:
                 values[i, i] = diagonal
-            if mirror or numbers.similarity:
+            if mirror or self.layout != "square" or numbers.similarity:
                 row = values[i]
                 row[row != row] = values[:, i][row != row]
         if values.dtype == object:  # its floats came from short decimals
@@ -185,13 +204,14 @@ def no_match(a: str, b: str) -> GraphbuildError:
 
 def from_stream(labels: Sequence[str], cells: Sequence[str], layout: str, document: Document) -> DistanceMatrix:
     """From all the numbers in one run."""
-    n, start = len(labels), 0
-    if len(cells) != (needed := sum(len(columns_of(layout, i, n)) for i in range(n))):
-        raise GraphbuildError(f"{n} taxa in the layout '{layout}' take {needed} distances, but there are {len(cells)}")
-    table, numbers = Table(n), Numbers(document)
-    numbers.title = "distances"  # in NEXUS and MEGA
+    table = Table(len(labels), Numbers(document), layout)
+    table.numbers.title = "distances"  # in NEXUS and MEGA
+    starts = [0, *accumulate(len(table.columns(i)) for i in range(table.n))]
+    if len(cells) != starts[-1]:
+        raise GraphbuildError(
+            f"{table.n} taxa in the layout '{layout}' take {starts[-1]} distances, but there are {len(cells)}"
+        )
     for i, label in enumerate(labels):
-        columns = columns_of(layout, i, n)
         with located(f"the row of {quoted(label)}"):
-            table.put(i, columns, numbers.row(cells[start : (start := start + len(columns))]))
-    return table.finished(labels, numbers, mirror=layout != "square")
+            table.put_row(i, table.numbers.row(cells[starts[i] : starts[i + 1]]))
+    return table.finished(labels)

@@ -14,7 +14,7 @@ from graphbuild.formats.distances.printed import unwrapped, without_indices
 from graphbuild.formats.distances.rows import LAYOUTS, Numbers, Table, columns_of, is_number
 from graphbuild.formats.distances.sheet import Sheet, cell_name, has_full_diagonal, is_value, is_zero
 from graphbuild.formats.distances.writing import text_rows
-from graphbuild.formats.format import Document, Format, Reader, Writer, holds
+from graphbuild.formats.format import Document
 from graphbuild.notation.grids import read_labels
 from graphbuild.notation.tables import SUMMARY
 from graphbuild.trees.distances import DistanceMatrix, check_same_taxa
@@ -23,7 +23,7 @@ from graphbuild.trees.labels import spelled_as
 _MOST_TITLE_LINES = 12
 
 
-def _read(document: Document) -> DistanceMatrix:
+def read(document: Document) -> DistanceMatrix:
     lines = without_indices(document.text) or unwrapped(document.lines) or document.lines
     if all(re.match(rf"\s*{k}: +\S", line) for k, (_, line) in enumerate(lines, 1)):  # Clustal numbers its identities
         lines = [(number, line.partition(":")[2].strip()) for number, line in lines]
@@ -81,7 +81,7 @@ def _headed(sheet: Sheet, start: int, header: list[str], rows: list[str], number
         labels = rows + header[-1:]
     elif rows not in (header[1:], header[:-1]) and header not in (rows[1:], rows[:-1]):
         check_same_taxa(header, rows, ("the header", "the first column"))
-    place, table = {label: i for i, label in enumerate(labels)}, Table(len(labels))
+    place, table = {label: i for i, label in enumerate(labels)}, Table(len(labels), numbers)
     columns = np.array([place[name] for name in header])
     # The rows of an upper triangle may be pushed to the left.
     in_order = len(rows) > 1 and [place[name] for name in rows] == list(range(len(rows)))
@@ -92,14 +92,14 @@ def _headed(sheet: Sheet, start: int, header: list[str], rows: list[str], number
             if len(row) > len(header):
                 raise GraphbuildError(f"it has {len(row)} distances, but the header has {len(header)} names")
         table.put(place[name], columns[len(header) - len(row) :] if is_pushed else columns[: len(row)], row)
-    return _finished(table, labels, numbers)
+    return _finished(table, labels)
 
 
-def _finished(table: Table, labels: list[str], numbers: Numbers) -> DistanceMatrix:
+def _finished(table: Table, labels: list[str]) -> DistanceMatrix:
     """A triangle gives no pair twice. In anything else a gap is a missing distance."""
     known = table.values == table.values
     np.fill_diagonal(known, False)
-    return table.finished(labels, numbers, mirror=not (known & known.T).any())
+    return table.finished(labels, mirror=not (known & known.T).any())
 
 
 def _headless(sheet: Sheet, start: int, firsts: list[str], numbers: Numbers) -> DistanceMatrix:
@@ -117,22 +117,15 @@ def _headless(sheet: Sheet, start: int, firsts: list[str], numbers: Numbers) -> 
     if has_names and len(above) in (n, n + 1) and n > 1:
         check_same_taxa(above[-n:], firsts[start:], ("the header", "the first column"))
     labels = firsts[start:] if has_names else above if len(above) == n else list(read_labels(None, n, "t"))
-    table, counts = Table(n), []
-    for k in tracked(range(start, count), "rows", n):  # each row waits at the left until the layout is known
-        with located(sheet.place(k)):
-            counts.append(len(row := sheet.row(k, numbers, has_names)))
-        table.put(k - start, range(n)[: len(row)], row[:n])
-
+    counts = [len(sheet.cells(k)) - has_names for k in range(start, count)[:20]]
     layout = min(LAYOUTS, key=lambda layout: sum(x != len(columns_of(layout, i, n)) for i, x in enumerate(counts)))
-    for i, length in enumerate(counts):
-        columns = columns_of(layout, i, n)
-        if length != len(columns) and (length or layout != "square" or i < n - 1):
-            raise GraphbuildError(
-                f"{sheet.place(start + i)} ({quoted(labels[i])}): it has {length} distances, "
-                f"but row {i + 1} of a {layout} matrix of {n} taxa has {len(columns)}"
-            )
-        table.values[i] = np.roll(table.values[i], columns.start)
-    return _finished(table, labels, numbers)
+    table = Table(n, numbers, layout)
+    for i, label in enumerate(tracked(labels, "rows", n)):
+        with located(f"{sheet.place(start + i)} ({quoted(label)})"):
+            row = sheet.row(start + i, numbers, has_names)
+            if len(row) or (layout, i) != ("square", n - 1):  # an upper triangle with blanks ends in an empty row
+                table.put_row(i, row)
+    return _finished(table, labels)
 
 
 def distance_table(D: DistanceMatrix, delimiter: str) -> Iterator[str]:
@@ -142,13 +135,3 @@ def distance_table(D: DistanceMatrix, delimiter: str) -> Iterator[str]:
     starts = csv_lines(([label, ""] for label in labels), delimiter)
     for start, row in zip(starts, text_rows(D, delimiter), strict=True):
         yield start[:-1] + (re.sub(r"\.0\b", "", row) if has_gaps else row) + "\n"
-
-
-FORMAT = Format(
-    "CSV",
-    read=[Reader("distances", lambda _: True, _read)],
-    write=[
-        Writer("csv", holds(DistanceMatrix), lambda view: distance_table(view.result, ",")),
-        Writer("tsv", holds(DistanceMatrix), lambda view: distance_table(view.result, "\t")),
-    ],
-)

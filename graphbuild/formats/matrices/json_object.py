@@ -6,12 +6,12 @@ from graphbuild.building.lattice import Lattice
 from graphbuild.building.norms.norm import Norm
 from graphbuild.building.vertices import labels_of
 from graphbuild.fields.matrix import Matrix
-from graphbuild.formats.format import VERSION, Document, Format, Reader, Writer, lists
+from graphbuild.formats.format import VERSION, Document
 from graphbuild.formats.matrices.matrix_file import MatrixFile
 from graphbuild.formats.text import json_text, load_json
 
 
-def _read(document: Document) -> MatrixFile:
+def read(document: Document) -> MatrixFile:
     # Numbers stay text, so that decimals are taken exactly.
     data = load_json(document.text, parse_float=str, parse_int=str, parse_constant=str)
     return MatrixFile.of(data if isinstance(data, dict) else {"matrices": data})
@@ -27,16 +27,5 @@ def lattices_json(lattices: Sequence[Lattice]) -> Iterator[str]:
 
 
 def norms_json(norms: Sequence[Norm]) -> Iterator[str]:
-    return matrices_json(
-        [N.basis for N in norms], names=labels_of(norms), weights=[N._facts()["weights"] for N in norms]
-    )
-
-
-FORMAT = Format(
-    "JSON",
-    read=[Reader("matrices", lambda document: document.starts_with(r"""[\s\[]*\{\s*["'][^"'\n]*["']\s*:"""), _read)],
-    write=[
-        Writer("json", lists(Lattice), lambda view: lattices_json(view.result)),
-        Writer("json", lists(Norm), lambda view: norms_json(view.result)),
-    ],
-)
+    weights = [N._facts()["weights"] for N in norms]
+    return matrices_json([N.basis for N in norms], names=labels_of(norms), weights=weights)

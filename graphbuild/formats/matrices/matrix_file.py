@@ -11,8 +11,8 @@ from graphbuild.core.errors import GraphbuildError, counted, listed, located, qu
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
 from graphbuild.fields.parser import missing_field
-from graphbuild.formats.format import VERSION, check_version
-from graphbuild.formats.sheets import check_one_sheet, sheets_in
+from graphbuild.formats.format import VERSION, Document, check_version
+from graphbuild.formats.workbook import check_one_sheet, sheets_in
 from graphbuild.notation.grids import as_list, is_entry
 from graphbuild.notation.matrices import split_matrices
 from graphbuild.notation.r_printouts import indexed_matrices, r_output
@@ -24,20 +24,9 @@ from graphbuild.tropical.polytopes.halfspaces import Halfspaces
 from graphbuild.tropical.polytopes.polytope import TropicalPolytope
 
 _BODIES = ("matrices", "lattices", "matrix", "points")
-_KEYS = (
-    *_BODIES,
-    "field",
-    "names",
-    "weights",
-    "convention",
-    "format_version",
-    "group",
-    "name",
-    "title",
-    "comment",
-    "description",
-    "source",
-)
+_SETTINGS = ("field", "names", "weights", "convention", "group")
+_KEYS = (*_BODIES, *_SETTINGS, "format_version", "name", "title", "comment", "description", "source")
+_FIELD_LINE = re.compile(r"^[ \t\"]*field\"?[ \t]*[:=,;\t][ \t,;\"]*([^#\n]*?)[ \t,;\"]*(?:#.*)?$", re.I | re.M)
 _OTHER_KEYS = 'an option belongs on the command line, and a remark under the key "comment"'
 _WEIGHTS = "there are weights, which cannot be used here; hull, compare and geodesic take them (in Python, read_norms)"
 _SIDES = "there are two matrices A and B, but one is needed; for A⊙x ≤ B⊙x, use tconv --inequalities"
@@ -93,7 +82,7 @@ class MatrixFile(NamedTuple):
         for key in (key for key in data if key not in _KEYS):
             import difflib
 
-            close = [k for k in difflib.get_close_matches(key.lower(), _KEYS[:8], 1, 0.7) if k not in data]
+            close = [k for k in difflib.get_close_matches(key.lower(), _BODIES + _SETTINGS, 1, 0.7) if k not in data]
             advice = f"did you mean {close[0]!r}?" if close else _OTHER_KEYS
             raise GraphbuildError(f"the key {quoted(key)} is unknown; {advice}")
         check_version(data.get("format_version", VERSION))
@@ -107,14 +96,7 @@ class MatrixFile(NamedTuple):
             matrices = [NamedRows(name, rows) for name, rows in body.items()]
         else:
             matrices = split_matrices(body) if isinstance(body, str) else list(map(_named, as_list(body, '"matrices"')))
-        return MatrixFile(
-            matrices,
-            data.get("field"),
-            data.get("names"),
-            data.get("convention"),
-            weights=data.get("weights"),
-            group=data.get("group"),
-        )
+        return MatrixFile(matrices, **{key: data[key] for key in _SETTINGS if key in data})
 
     def _named_matrices(self) -> list[NamedRows]:
         if self.convention not in (None, "min"):
@@ -242,6 +224,15 @@ class MatrixFile(NamedTuple):
         A, B = (side.rows for side in sides[:: -1 if [str(x.name).upper() for x in sides] == ["B", "A"] else 1])
         H = Halfspaces(A, B, self._convention(convention))
         return Halfspaces(zip(*H.A, strict=True), zip(*H.B, strict=True), H.convention) if columns else H
+
+
+def read(document: Document) -> MatrixFile:
+    """Matrices as people type and paste them, in any notation, with a line that may name the field."""
+    fields = _FIELD_LINE.findall(document.text)
+    if len(set(fields)) > 1:
+        raise GraphbuildError(f"mixed fields: the file names {listed(dict.fromkeys(fields))}")
+    text = re.sub(r"\Asep=.\n", "\n", _FIELD_LINE.sub("", document.text))
+    return MatrixFile(text, fields[0] if fields else None)
 
 
 def _of_polymake(data: dict[str, Any]) -> MatrixFile:

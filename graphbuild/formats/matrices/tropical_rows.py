@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from graphbuild.core.numbers import number_text
-from graphbuild.formats.format import VERSION, Format, Writer, holds
+from graphbuild.formats.format import VERSION
 from graphbuild.formats.text import json_text
 from graphbuild.tropical.points import Convention, Point
 from graphbuild.tropical.polytopes.halfspaces import Halfspaces
@@ -22,22 +22,12 @@ def halfspaces_text(H: Halfspaces) -> list[str]:
     return [*_remark(H.convention), "A:\n", *rows_text(H.A), "\nB:\n", *rows_text(H.B)]
 
 
-def _halfspaces_json(H: Halfspaces) -> Iterator[str]:
+def halfspaces_json(H: Halfspaces) -> Iterator[str]:
     yield json_text({"format_version": VERSION, "convention": H.convention})[:-1]
     for name, rows in (("A", H.A), ("B", H.B)):
         yield f',\n"{name}": [\n  ' + ",\n  ".join(map(json_text, rows)) + "\n]"
     yield "}\n"
 
 
-def _points_text(P: TropicalPolytope) -> list[str]:
+def points_text(P: TropicalPolytope) -> list[str]:
     return [*_remark(P.convention), *rows_text(P.generators)]
-
-
-FORMAT = Format(
-    "text",
-    write=[
-        Writer("txt", holds(Halfspaces), lambda view: halfspaces_text(view.result)),
-        Writer("json", holds(Halfspaces), lambda view: _halfspaces_json(view.result)),
-        Writer("txt", holds(TropicalPolytope), lambda view: _points_text(view.result)),
-    ],
-)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from graphbuild.core.errors import GraphbuildError, listed, quoted
-from graphbuild.formats.format import Document
 from graphbuild.trees.labels import folded, spelled_as, spelling
 from graphbuild.trees.newick import Nodes, comment_end, parse_one, place
 from graphbuild.trees.weights import weight_comments
@@ -27,11 +26,15 @@ class Command(NamedTuple):
     tree: Nodes | None
 
     @property
+    def tokens(self) -> list[str]:
+        return [word for line in self.lines for word in line]
+
+    @property
     def words(self) -> list[str]:
-        return [word for line in self.lines for word in line if isinstance(word, Word) or word not in (",", "=")]
+        return [word for word in self.tokens if isinstance(word, Word) or word not in (",", "=")]
 
 
-@dataclass
+@dataclass(eq=False)
 class Block:
     kind: str
     before: "Block | None"
@@ -44,17 +47,19 @@ class Block:
     def title(self) -> str:
         return " ".join(self.words("title"))
 
-    def earlier(self) -> Iterator["Block"]:
-        """The latest first."""
-        block = self
-        while block.before is not None:
-            yield (block := block.before)
+    def back(self, *kinds: str) -> Iterator["Block"]:
+        """This block and those before it, the latest first: all, or those of some kinds."""
+        block: Block | None = self
+        while block is not None:
+            if block.kind in kinds or not kinds:
+                yield block
+            block = block.before
 
     def taxa_block(self) -> "Block | None":
         """The block that lists the taxa of this one. Mesquite keeps several, and links to one by its title."""
         if self.words("taxlabels"):
             return self
-        lists = [block for block in self.earlier() if block.words("taxlabels")]
+        lists = [block for block in self.back() if block.words("taxlabels")]
         if lists and (title := setting(self.words("link"), "taxa")):
             linked = [x for x in lists if folded(x.title) == folded(title)]
             if not linked and any(block.title for block in lists):
@@ -93,11 +98,6 @@ def setting(words: list[str], key: str) -> str | None:
     """The word after a key; "" if the key comes last, and None if it is absent."""
     keys = [word.lower() for word in words]
     return [*words, ""][keys.index(key) + 1] if key in keys else None
-
-
-def is_nexus(document: Document) -> bool:
-    """Comments may come first, and the line #NEXUS may have been left behind in copying."""
-    return document.starts_with(r"(?:\[(?:[^][]|\[[^][]*+\])*+\]\s*+)*+(?:#nexus|begin\s+\w+\s*;)")
 
 
 def blocks(text: str) -> list[Block]:

@@ -9,14 +9,14 @@ import numpy as np
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import check_limit
 from graphbuild.formats.distances.rows import columns_of, from_stream
-from graphbuild.formats.format import Document, Format, Reader, Sequences
-from graphbuild.formats.nexus.blocks import CHARACTERS, Block, Command, Word, blocks, in_case_of, is_nexus, setting
-from graphbuild.formats.nexus.selection import Selection, selection
+from graphbuild.formats.format import Document
+from graphbuild.formats.nexus.blocks import CHARACTERS, Block, Command, Word, blocks, in_case_of, setting
+from graphbuild.formats.nexus.selection import selection
 from graphbuild.formats.sequences.letters import (
     ALPHABETS,
     NOT_DNA,
     NOT_LETTER,
-    Declared,
+    Sequences,
     check_count,
     with_dots_read,
     with_matches,
@@ -25,12 +25,12 @@ from graphbuild.formats.text import check_words
 from graphbuild.notation.grids import read_labels
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.inference.alignment import Alphabet, check_aligned
-from graphbuild.trees.labels import folded, spelled_as, spelling
+from graphbuild.trees.labels import folded, spelling
 
 _COUNT = re.compile("[0-9]{1,18}")
 
 
-def _read(document: Document) -> DistanceMatrix | Declared:
+def read(document: Document) -> DistanceMatrix | Sequences:
     check_words(document.text, 100, "words", "give PHYLIP, CSV or FASTA")
     found = blocks(document.text)
     matrices = [(block, command) for block in found for command in block.commands if command.name == "matrix"]
@@ -47,60 +47,43 @@ def _read(document: Document) -> DistanceMatrix | Declared:
         return _sequences(found, block, command)
     D = _distances(block, command, document)
     labels = in_case_of(D.labels, block.known_taxa())
-    kept = _selected(found, block, 0, labels)[1]
+    kept = selection(found, block, 0, labels).taxa
     values = D._numerators if all(kept) else D._numerators[np.ix_(kept, kept)]
     return DistanceMatrix._of(values, D._denominator, list(compress(read_labels(labels, len(D), "t"), kept)))
 
 
 def _are_genes(matrices: Sequence[Block]) -> bool:
     """Whether these are blocks of one kind of sequence for one list of taxa."""
-    if len(set(map(id, matrices))) < max(len(matrices), 2) or any(x.kind != "characters" for x in matrices):
+    if len(set(matrices)) < max(len(matrices), 2) or any(x.kind != "characters" for x in matrices):
         return False
     taxa = [x.taxa_block() if x.known_taxa() else None for x in matrices]
     alphabets = {_datatype(x) and _alphabet(x) for x in matrices}
     return taxa[0] is not None and all(x is taxa[0] for x in taxa) and len(alphabets) == 1 and all(alphabets)
 
 
-def _selected(
-    found: Sequence[Block], block: Block, sites: int, names: list[str]
-) -> tuple[Selection | None, list[bool]]:
-    """What counts, and which rows are kept. Taxa have their numbers from the TAXA block."""
-    taxa = block.known_taxa()
-    names = spelled_as(names, taxa)
-    taxa = taxa if set(names) <= set(taxa) else names
-    if (chosen := selection(found, block, sites, taxa)) is None:
-        return None, [True] * len(names)
-    kept = set(compress(taxa, chosen.taxa))
-    return chosen, [name in kept for name in names]
-
-
-def _sequences(found: Sequence[Block], block: Block, command: Command, is_gene: bool = False) -> Declared:
+def _sequences(found: Sequence[Block], block: Block, command: Command, is_gene: bool = False) -> Sequences:
     if _alphabet(block) is None:
         kind = quoted(_datatype(block))
         raise GraphbuildError(f"the characters have the datatype {kind}, but distances need all DNA or all protein")
-    rows = rows_of(block, command)
-    check_aligned([name for name, _ in rows], [row for _, row in rows])
-    check_count("nchar", setting(_settings(block), "nchar"), len(rows[0][1]), "sites")
-    chosen, kept = _selected(found, block, len(rows[0][1]), [name for name, _ in rows])
-    if is_gene and chosen and chosen.is_weighted:
+    names, rows, *_ = rows_of(block, command)
+    check_aligned(names, rows)
+    check_count("nchar", setting(_settings(block), "nchar"), len(rows[0]), "sites")
+    weights, kept, is_weighted = selection(found, block, len(rows[0]), names)
+    if is_gene and is_weighted:
         raise GraphbuildError("the file has several matrices, and a wtset for one; choose one with --index")
-    weights = chosen.weights if chosen else None
-    return Declared(list(compress(rows, kept)), _alphabet(block) if _datatype(block) else None, weights)
+    return Sequences(list(compress(names, kept)), list(compress(rows, kept)), ALPHABETS.get(_datatype(block)), weights)
 
 
-def _concatenated(genes: list[Declared]) -> Declared:
+def _concatenated(genes: list[Sequences]) -> Sequences:
     """A taxon that lacks a gene has its sites missing."""
-    pieces: dict[str, tuple[str, list[str]]] = {}
-    lengths = [len(gene.sequences[0][1]) if gene.sequences else 0 for gene in genes]
-    for k, gene in enumerate(genes):
-        read_labels([spelling(name) for name, _ in gene.sequences], len(gene.sequences), "t")
-        for name, row in gene.sequences:
-            pieces.setdefault(spelling(name), (name, [""] * len(genes)))[1][k] = row
-    rows = [(name, "".join(map(str.ljust, parts, lengths, "?" * len(genes)))) for name, parts in pieces.values()]
-    weights = [
-        np.ones(n, np.int64) if x.weights is None else x.weights[:n] for x, n in zip(genes, lengths, strict=True)
-    ]
-    return Declared(rows, genes[0].alphabet, np.concatenate(weights))
+    names, parts, weights = dict[str, str](), [], []
+    for gene in genes:
+        keys, sites = read_labels(list(map(spelling, gene.names)), len(gene.rows), "t"), len("".join(gene.rows[:1]))
+        names |= {key: name for key, name in zip(keys, gene.names, strict=True) if key not in names}
+        parts.append((dict(zip(keys, gene.rows, strict=True)), "?" * sites))
+        weights.append(np.ones(sites, np.int64) if gene.weights is None else gene.weights[:sites])
+    rows = ["".join(own.get(key, missing) for own, missing in parts) for key in names]
+    return Sequences(list(names.values()), rows, genes[0].alphabet, np.concatenate(weights))
 
 
 def _settings(block: Block) -> list[str]:
@@ -123,7 +106,7 @@ def _alphabet(block: Block) -> Alphabet | None:
 def _taxon_count(block: Block) -> int:
     """0 if the file does not settle it. Rows with names need no TAXA block, so several do no harm."""
     count = setting(_settings(block), "ntax")
-    others = [x for x in block.earlier() if x.kind == "taxa"] or [x for x in block.earlier() if x.kind == "data"]
+    others = list(block.back("taxa")) or [x for x in block.back("data") if x is not block]
     if count is None and (len(others) == 1 or block.words("link")):
         source = block.taxa_block() or next(iter(others), block)
         count = setting(_settings(source), "ntax") or str(len(source.words("taxlabels")))
@@ -148,18 +131,19 @@ def _distances(block: Block, command: Command, document: Document) -> DistanceMa
     if triangle not in ("lower", "upper", "both"):
         raise GraphbuildError(f"triangle is {quoted(triangle)}, but must be lower, upper or both")
     layout = "square" if triangle == "both" else triangle + " with diagonal" * _switch(settings, "diagonal", True)
-    has_labels, words = _switch(settings, "labels", True), command.words
-    if missing := setting(settings, "missing"):
-        words = ["?" if word.lower() == missing and not isinstance(word, Word) else word for word in words]
+    missing = setting(settings, "missing")
+
+    def matrix(labels: list[str], cells: list[str]) -> DistanceMatrix:
+        cells = ["?" if cell.lower() == missing else cell for cell in cells] if missing else cells
+        return from_stream(labels, cells, layout, document)
+
     if _switch(settings, "interleave", False):
         rows = _gathered(command.lines, n)
         check_count("ntax", str(n), len(rows), "rows")
-        cells = [cell for _, parts in rows for part in parts for cell in part]
-        cells = ["?" if cell.lower() == missing else cell for cell in cells]
-        return from_stream([name for name, _ in rows], cells, layout, document)
-    if not has_labels:
-        return from_stream(block.taxa() or [f"t{i + 1}" for i in range(n)], words, layout, document)
-    n = n or len(command.lines)
+        return matrix(list(rows), [cell for row in rows.values() for cell in row])
+    if not _switch(settings, "labels", True):
+        return matrix(block.taxa() or [f"t{i + 1}" for i in range(n)], command.words)
+    n, words = n or len(command.lines), command.words
     labels, cells, start = [], [], 0
     for i in range(n):
         if start >= len(words):
@@ -168,22 +152,22 @@ def _distances(block: Block, command: Command, document: Document) -> DistanceMa
         cells += words[start + 1 : (start := start + 1 + len(columns_of(layout, i, n)))]
     if labels == [str(i + 1) for i in range(n)] and len(taxa := block.taxa()) == n and not set(taxa) & set(labels):
         labels = taxa  # a taxon may be called by its number
-    return from_stream(labels, cells + words[start:], layout, document)
+    return matrix(labels, cells + words[start:])
 
 
-def _gathered(lines: list[list[str]], n: int) -> list[tuple[str, list[list[str]]]]:
-    """The pieces of each row of an interleaved matrix. The first n lines have the names as they are to be spelled."""
+def _gathered(lines: list[list[str]], n: int) -> dict[str, list[str]]:
+    """The words of each row of an interleaved matrix. The first n lines have the names as they are to be spelled."""
     names = [str(line[0]) for line in lines]
     known = names[:n] or {folded(name): name for name in reversed(names)}.values()
-    pieces: dict[str, tuple[str, list[list[str]]]] = {}
+    first, rows = dict[str, str](), dict[str, list[str]]()
     for name, line in zip(in_case_of(names, known), lines, strict=True):
-        pieces.setdefault(spelling(name), (name, []))[1].append(line[1:])
-    return list(pieces.values())
+        rows.setdefault(first.setdefault(spelling(name), name), []).extend(line[1:])
+    return rows
 
 
 def _equated(block: Block) -> dict[int, str]:
     """The signs of EQUATE="U=T Z={AG}", in which case counts. One that stands for several letters is missing."""
-    words = [word for command in block.commands if command.name == "format" for line in command.lines for word in line]
+    words = [word for command in block.commands if command.name == "format" for word in command.tokens]
     text = " ".join(f'"{word}"' if isinstance(word, Word) else word for word in words)
     pair, signs = r"(\S)\s*=\s*(?:[({]([^)}]*)[)}]|([^\s({]))", {}
     for quoted_pairs, bare in re.findall(r'(?i)\bequate[\s=]*(?:"([^"]*)"|(\S*))', text):
@@ -215,31 +199,24 @@ def rows_of(block: Block, command: Command | None = None) -> Sequences:
     if not _switch(settings, "labels", True):
         names = block.taxa() or [f"t{i + 1}" for i in range(n or len(lines))]
         if is_interleaved or not sites:
-            found = [(name, "".join(map(letters, lines[i :: len(names)]))) for i, name in enumerate(names)]
+            rows = ["".join(map(letters, lines[i :: len(names)])) for i in range(len(names))]
+        elif len(run := "".join(map(letters, lines))) == sites * len(names):
+            rows = [run[start : start + sites] for start in range(0, len(run), sites)]
         else:
-            run = "".join(map(letters, lines))
-            if len(run) != sites * len(names):
-                raise GraphbuildError(
-                    f"the matrix has {len(run)} letters, and not {sites} for each of {len(names)} taxa"
-                )
-            found = [(name, run[i * sites : (i + 1) * sites]) for i, name in enumerate(names)]
+            raise GraphbuildError(f"the matrix has {len(run)} letters, and not {sites} for each of {len(names)} taxa")
     elif is_interleaved or (0 < n < len(lines) and folded(lines[n][0]) == folded(lines[0][0])):
-        found = [(name, "".join(map(letters, parts))) for name, parts in _gathered(lines, n)]
+        names, rows = list(gathered := _gathered(lines, n)), list(map(letters, gathered.values()))
     else:
         odd = {"DNA": NOT_DNA, "protein": NOT_LETTER}.get(_alphabet(block) or "")
-        found = []
+        names, rows = [], []
         for line in lines:
-            goes_on = found and len(found[-1][1]) < sites and not isinstance(line[0], Word)
+            goes_on = rows and len(rows[-1]) < sites and not isinstance(line[0], Word)
             if goes_on and not (odd and odd.search(letters(line))):
-                found[-1] = found[-1][0], found[-1][1] + letters(line)
+                rows[-1] += letters(line)
             else:
-                found.append((str(line[0]), letters(line[1:])))
-    is_even = len({len(row) for _, row in found}) == 1
-    if is_even or _alphabet(block) != "DNA":
-        check_count("ntax", str(n), len(found), "sequences")
-    names, rows = in_case_of([name for name, _ in found], block.known_taxa()), [row for _, row in found]
-    found = list(zip(names, rows, strict=True))
-    return with_matches(found, ".") if "matchchar" in own else with_dots_read(found)
-
-
-FORMAT = Format("NEXUS", read=[Reader("distances", is_nexus, _read)])
+                names.append(str(line[0]))
+                rows.append(letters(line[1:]))
+    if len(set(map(len, rows))) == 1 or _alphabet(block) != "DNA":
+        check_count("ntax", str(n), len(rows), "sequences")
+    names = in_case_of(names, block.known_taxa())
+    return Sequences(names, with_matches(rows, ".") if "matchchar" in own else with_dots_read(names, rows))

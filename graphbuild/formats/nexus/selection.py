@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.numbers import Array, Exact, common_denominator, exact
 from graphbuild.formats.nexus.blocks import CHARACTERS, Block, Command, Word, setting
-from graphbuild.trees.labels import folded
+from graphbuild.trees.labels import folded, spelled_as
 
 _PROGRAMS = ("paup", "mrbayes")
 _SETS = ("charset", "taxset", "exset", "wtset")
@@ -24,8 +24,8 @@ _DEEPEST = 50  # of sets within sets
 
 
 class Selection(NamedTuple):
-    weights: Array  # of the sites, as the least whole numbers in their proportion
-    taxa: Array  # whether each is kept
+    weights: Array | None  # of the sites, as the least whole numbers in their proportion
+    taxa: list[bool]  # whether each is kept
     is_weighted: bool  # whether the file has a weight other than 0 and 1
 
 
@@ -51,7 +51,7 @@ def _step(command: Command) -> _Step | None:
         return None
     if verb not in _SETS:
         return _Step(verb, command.words)
-    words, depth = [command.name[len(name) :], *(word for line in command.lines for word in line)], 0
+    words, depth = [command.name[len(name) :], *command.tokens], 0
     head: list[str] = []
     while words and (words[0] != "=" or depth):
         word = words.pop(0)
@@ -197,29 +197,26 @@ class _State:
             )
         weights = np.zeros(len(kept), np.int64)
         weights[kept] = np.array([x // divisor for x in whole], np.int64)[where]
-        return Selection(weights, ~self._deleted, not set(levels) <= {0, 1})
+        return Selection(weights, (~self._deleted).tolist(), not set(levels) <= {0, 1})
 
 
 def _steps(found: Sequence[Block], matrix: Block) -> Iterator[tuple[str, _Step]]:
     """The commands that speak of this matrix, each with the kind of its block."""
     matrices = [block for block in found if block.kind in CHARACTERS]
     titles = {folded(block.title): block for block in matrices}
-    place = next(k for k, block in enumerate(found) if block is matrix)
-    starts = [0, *(k for k, block in enumerate(found) if block.kind in ("taxa", "data")), len(found)]
-    on_taxa = range(max(k for k in starts if k <= place), min(k for k in starts if k > place))
-    latest = matrices[0] if matrices else matrix
-    for k, block in enumerate(found):
-        latest = block if block.kind in CHARACTERS else latest
+    own_taxa = next(matrix.back("taxa", "data"), None)
+    for block in found:
         if block is not matrix and block.kind not in ("assumptions", "sets", *_PROGRAMS):
             continue
         link = setting(block.words("link"), "characters")
         for step in filter(None, map(_step, block.commands)):
             title = setting(list(step.options), "characters") or link
             if step.verb in _ON_TAXA or step.verb in _ANALYSES:
-                is_meant = k in on_taxa
+                is_meant = next(block.back("taxa", "data"), None) is own_taxa
             elif block is matrix or len(matrices) < 2 or matrix.kind not in CHARACTERS:
                 is_meant = matrix.kind in CHARACTERS
             else:
+                latest = next(block.back(*CHARACTERS), matrices[0])
                 is_open = folded(title) not in titles if title else getattr(latest.before, "kind", "") in CHARACTERS
                 if is_open and step.acts:
                     raise GraphbuildError(
@@ -230,11 +227,13 @@ def _steps(found: Sequence[Block], matrix: Block) -> Iterator[tuple[str, _Step]]
                 yield block.kind, step
 
 
-def selection(found: Sequence[Block], matrix: Block, sites: int, names: Sequence[str]) -> Selection | None:
-    """None if everything counts alike. All analyses of all programs must agree, since we make only one."""
+def selection(found: Sequence[Block], matrix: Block, sites: int, rows: list[str]) -> Selection:
+    """For a matrix whose rows have these names. All analyses of all programs must agree, since we make only one."""
     steps = list(_steps(found, matrix))
     if not (acting := [(kind, step.verb) for kind, step in steps if step.acts]):
-        return None
+        return Selection(None, [True] * len(rows), False)
+    rows = spelled_as(rows, taxa := matrix.known_taxa())
+    names = taxa if set(rows) <= set(taxa) else rows  # taxa have their numbers from the TAXA block
     results: list[Selection] = []
     for program in [x for x in _PROGRAMS if x in dict(acting)] or _PROGRAMS[:1]:
         state = _State(sites, names)
@@ -247,9 +246,9 @@ def selection(found: Sequence[Block], matrix: Block, sites: int, names: Sequence
             with located(f"the command {step.verb}"):
                 state.run(step)
         results.append(state.selection())
-    if len({(x.weights.tobytes(), x.taxa.tobytes()) for x in results}) > 1:
+    if any(np.any(x.weights != y.weights) or x.taxa != y.taxa for x, y in pairwise(results)):
         verbs = " and ".join(dict.fromkeys(verb for _, verb in acting))
         raise GraphbuildError(f"by {verbs}, the file has analyses of different sites or taxa; keep the commands of one")
-    if not results[0].taxa.any():
+    if not (kept := set(compress(names, results[0].taxa))):
         raise GraphbuildError("the command delete leaves no taxon")
-    return results[0]
+    return results[0]._replace(taxa=[name in kept for name in rows])

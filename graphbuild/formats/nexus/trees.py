@@ -5,8 +5,8 @@ from collections.abc import Collection, Container, Iterator, Sequence
 from itertools import chain, filterfalse
 
 from graphbuild.core.errors import GraphbuildError, listed, quoted
-from graphbuild.formats.format import Document, Format, Reader, Writer, has_graph, lists
-from graphbuild.formats.nexus.blocks import CHARACTERS, Block, Command, Word, blocks, is_nexus
+from graphbuild.formats.format import Document
+from graphbuild.formats.nexus.blocks import CHARACTERS, Block, Command, Word, blocks
 from graphbuild.formats.nexus.matrices import rows_of
 from graphbuild.trees.labels import folded, is_support, spelling
 from graphbuild.trees.newick import NETWORK, format_newick, newick_label
@@ -14,7 +14,7 @@ from graphbuild.trees.tree import Tree
 from graphbuild.trees.weights import AT_END, with_preamble
 
 
-def _read(document: Document) -> list[Tree]:
+def read(document: Document) -> list[Tree]:
     found, cases = blocks(document.text), _Cases()
     trees = [tree for block in found if block.kind in ("trees", "tree") for tree in _trees(block, cases)]
     if not trees and any(block.kind in ("network", "networks") for block in found):
@@ -103,14 +103,14 @@ def _with_ancestors(tree: Tree, unused: set[str], table: dict[str, str]) -> Tree
 
 def _taxa(block: Block) -> list[str]:
     """Without a TAXA block, the rows of a DATA block number the taxa."""
-    data = next((x for x in block.earlier() if x.kind in CHARACTERS and x.words("matrix")), None)
-    return block.taxa() or ([name for name, _ in rows_of(data)] if data else [])
+    data = next((x for x in block.back(*CHARACTERS) if x.words("matrix")), None)
+    return block.taxa() or (rows_of(data).names if data else [])
 
 
 def _translation(command: Command) -> dict[str, str]:
     """Commas part the entries, so that a name may have spaces. Some programs leave the commas out."""
     entries: list[list[str]] = [[]]
-    for word in (word for line in command.lines for word in line):
+    for word in command.tokens:
         if word == "," and not isinstance(word, Word):
             entries.append([])
         else:
@@ -131,7 +131,7 @@ def _word(name: str, spaced: Container[str] = ()) -> str:
     return f"'{word}'" if word == name and re.search("[-+*/<>`]", name) else word
 
 
-def _write(trees: Sequence[Tree]) -> Iterator[str]:
+def write(trees: Sequence[Tree]) -> Iterator[str]:
     """Trees on one set of taxa call them by number, so that no reader can take a name for one.
 
     Other trees have no table, since ape would give each of them every taxon in it.
@@ -166,13 +166,3 @@ def _write(trees: Sequence[Tree]) -> Iterator[str]:
         newick = with_preamble(preamble, format_newick(tree.parents, names, tree._typed_lengths, tree.comments))
         yield f"\tTREE {_word(tree.name or f'tree{k}')} = {'[&R] ' * is_rooted}{newick}\n"
     yield "END;\n"
-
-
-FORMAT = Format(
-    "NEXUS",
-    read=[Reader("trees", is_nexus, _read)],
-    write=[
-        Writer("nex nexus", has_graph, lambda view: _write([view.tree])),
-        Writer("nex nexus", lists(Tree), lambda view: _write(view.result)),
-    ],
-)

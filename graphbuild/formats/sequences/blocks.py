@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from graphbuild.core.errors import GraphbuildError, listed, quoted
-from graphbuild.formats.format import Document, Format, Line, Reader, Sequences
-from graphbuild.formats.sequences.letters import Declared, check_count
+from graphbuild.formats.format import Document, Line, starts
+from graphbuild.formats.sequences.letters import Sequences, check_count
 
 _GAPS = str.maketrans(".~_", "---")
 _CLUSTAL = (
@@ -14,6 +14,7 @@ _CLUSTAL = (
     r"|CLUSTAL\s?[WXO]?[ \xa0]*(?:\(|\n|$|format|[0-9.]+ *(?:\n|$))"
 )
 _STOCKHOLM = r"# ?STOCKHOLM\b"
+is_clustal, is_stockholm = starts(_CLUSTAL), starts(_STOCKHOLM)
 
 
 def _joined(lines: Iterable[Line]) -> Sequences:
@@ -33,27 +34,23 @@ def _joined(lines: Iterable[Line]) -> Sequences:
             in_block.clear()
         in_block.add(name)
         pieces.setdefault(name, []).extend(words)
-    return [(name, "".join(parts).translate(_GAPS)) for name, parts in pieces.items()]
-
-
-def _lines(document: Document) -> list[Line]:
-    return list(enumerate(document.text.split("\n"), 1))
+    return Sequences(list(pieces), ["".join(parts).translate(_GAPS) for parts in pieces.values()])
 
 
 def _alignment(heading: str, document: Document) -> list[Line]:
     """The lines below the heading of the alignment that is chosen."""
-    lines, is_heading = _lines(document), re.compile(rf"(?i)\s*+(?:{heading})").match
-    starts = [k for k, (_, line) in enumerate(lines) if is_heading(line)] or [document.lines[0][0] - 1]
-    start, stop = document.chosen(list(pairwise([*starts, len(lines)])), "alignments")
+    lines, is_heading = list(enumerate(document.text.split("\n"), 1)), re.compile(rf"(?i)\s*+(?:{heading})").match
+    headings = [k for k, (_, line) in enumerate(lines) if is_heading(line)] or [document.lines[0][0] - 1]
+    start, stop = document.chosen(list(pairwise([*headings, len(lines)])), "alignments")
     return lines[start + 1 : stop]
 
 
-def _clustal(document: Document) -> Sequences:
+def read_clustal(document: Document) -> Sequences:
     # The line below a block marks the conserved sites.
     return _joined((k, line if line.strip(" \xa0\t*:.") else "") for k, line in _alignment(_CLUSTAL, document))
 
 
-def _stockholm(document: Document) -> Sequences:
+def read_stockholm(document: Document) -> Sequences:
     lines = _alignment(_STOCKHOLM, document)
     claimed = next((line.split()[-1] for _, line in lines if re.match(r"#=GF\s+SQ\s", line)), None)
     lines = [(k, line) for k, line in lines if not line.lstrip().startswith("#")]
@@ -62,25 +59,25 @@ def _stockholm(document: Document) -> Sequences:
     for number, line in lines[end + 1 :]:
         if line.strip():
             raise GraphbuildError(f"line {number}: more follows the // that ends the alignment; delete one of the two")
-    check_count("SQ", claimed, len(found := _joined(lines[:end])), "sequences")
+    found = _joined(lines[:end])
+    check_count("SQ", claimed, len(found.rows), "sequences")
     return found
 
 
-def _is_msf(document: Document) -> object:
+def is_msf(document: Document) -> object:
     return re.search(r"\bMSF: *[0-9]+ .*Check:.*\.\.", document.text[:10_000]) and not document.starts_with("[>#]")
 
 
-def _msf(document: Document) -> Declared:
-    lines = _lines(document)
-    start = next((k for k, (_, line) in enumerate(lines) if line.strip() == "//"), len(lines))
-    found = _joined((number, line if line.strip(" \t0123456789") else "") for number, line in lines[start + 1 :])
-    header = "\n".join(line for _, line in lines[:start])
+def read_msf(document: Document) -> Sequences:
+    header, *rest = re.split(r"(?m)^[^\S\n]*//[^\S\n]*$", document.text, maxsplit=1)
+    lines = enumerate("".join(rest).split("\n"), header.count("\n") + 1)
+    names, rows, *_ = _joined((number, line if line.strip(" \t0123456789") else "") for number, line in lines)
     lengths = dict(re.findall(r"Name:\s*(\S+)\s+(?:oo\s+)?Len:\s*([0-9]{1,18})", header))
-    sites = max([0, *(len(row) for _, row in found), *map(int, lengths.values())])
-    if len(found) < len(lengths):
-        missing = listed(sorted(lengths.keys() - dict(found).keys()))
+    sites = max([0, *map(len, rows), *map(int, lengths.values())])
+    if len(rows) < len(lengths):
+        missing = listed(sorted(lengths.keys() - set(names)))
         raise GraphbuildError(f"the header names {missing}, but no row does; is the file cut short?")
-    for name, row in found:  # a row may end early, if the header says so
+    for name, row in zip(names, rows, strict=True):  # a row may end early, if the header says so
         if len(row) < sites and lengths.get(name) != str(len(row)):
             raise GraphbuildError(
                 f"{quoted(name)} has {len(row)} of {sites} sites, which is not its Len in the header; "
@@ -89,9 +86,4 @@ def _msf(document: Document) -> Declared:
     if not lengths:
         check_count("MSF", "".join(re.findall(r"\bMSF: *([0-9]+)", header)[:1]), sites, "sites")
     is_dna = re.search(r"\bType:\s*N\b", header)  # some programs call everything P
-    return Declared([(name, row.ljust(sites, "-")) for name, row in found], "DNA" if is_dna else None)
-
-
-CLUSTAL = Format("Clustal", read=[Reader("distances", lambda x: x.starts_with(_CLUSTAL), _clustal)])
-STOCKHOLM = Format("Stockholm", read=[Reader("distances", lambda x: x.starts_with(_STOCKHOLM), _stockholm)])
-MSF = Format("MSF", read=[Reader("distances", _is_msf, _msf)])
+    return Sequences(names, [row.ljust(sites, "-") for row in rows], "DNA" if is_dna else None)

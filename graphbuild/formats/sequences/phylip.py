@@ -10,13 +10,13 @@ from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array, integer
 from graphbuild.formats.distances.phylip import NAMINGS, Naming
-from graphbuild.formats.format import Document, Format, Reader, Sequences
-from graphbuild.formats.sequences.letters import NOT_DNA, NOT_LETTER, Declared, with_dots_read
+from graphbuild.formats.format import Document
+from graphbuild.formats.sequences.letters import NOT_DNA, NOT_LETTER, Sequences, with_dots_read
 
 _HEADER = re.compile(r"\s*([1-9][0-9]*)\s+([1-9][0-9]*)((?:\s+[A-Za-z]{1,3})*)\s*")
 
 
-def _is_alignment(document: Document) -> bool:
+def is_alignment(document: Document) -> bool:
     """Two equal counts above rows of numbers are the sides of a matrix of distances. PAML has them above trees."""
     header = _HEADER.fullmatch(document.first_line)
     if not header or document.starts_with(r"[0-9\s]++[(\[]"):
@@ -64,7 +64,7 @@ def _options(letters: str, sites: int, lines: list[str]) -> tuple[Array | None, 
     return weights, k
 
 
-def _read(document: Document) -> Declared:
+def read(document: Document) -> Sequences:
     texts = [line for _, line in document.lines]
     header, *texts = texts[slice(*document.chosen(_data_sets(texts), "alignments"))]
     n, sites = map(integer, header.split()[:2])
@@ -75,48 +75,45 @@ def _read(document: Document) -> Declared:
     # PAML has notes below a line //.
     stop = next((k for k in range(start + n, len(texts)) if _is_tree(texts, k) or texts[k].startswith("//")), None)
     texts = [line.removeprefix(">") for line in texts[start:stop]]
-    readings = [read(n, sites, texts, naming) for naming in NAMINGS for read in (_interleaved, _sequential)]
+    readings = [x for naming in NAMINGS for x in (_interleaved(n, texts, naming), _sequential(sites, texts, naming))]
 
     def fitting(reading: Sequences) -> int:
-        return sum(len(row) == sites for _, row in reading) - abs(len(reading) - n)
+        return sum(len(row) == sites for row in reading.rows) - abs(len(reading.rows) - n)
 
     best = max(readings, key=fitting)
     with located(f"the header claims {n} sequences of {sites} sites"):
-        for name, row in best:
+        for name, row in zip(best.names, best.rows, strict=True):
             if len(row) != sites:
                 raise GraphbuildError(f"the lengths are unequal, as {quoted(name)} has {len(row)}")
-        if len(best) != n:
-            raise GraphbuildError(f"there are {len(best)}")
-    rivals = list({tuple(row for _, row in x): x for x in reversed(readings) if fitting(x) == n}.values())
+        if len(best.rows) != n:
+            raise GraphbuildError(f"there are {len(best.rows)}")
+    rivals = list({tuple(x.rows): x for x in reversed(readings) if fitting(x) == n}.values())
     for odd in (NOT_LETTER, NOT_DNA) if len(rivals) > 1 else ():
-        rivals = [x for x in rivals if not any(odd.search(row) for _, row in x)] or rivals
-    if len(rivals) > 1 and not any(NOT_LETTER.search(row) for _, row in rivals[0]):
+        rivals = [x for x in rivals if not any(map(odd.search, x.rows))] or rivals
+    if len(rivals) > 1 and not any(map(NOT_LETTER.search, rivals[0].rows)):
         raise GraphbuildError("the alignment may be interleaved or sequential, with different results; use FASTA")
-    return Declared(with_dots_read(rivals[0] if len(rivals) == 1 else best), None, weights)
+    names, rows, *_ = rivals[0] if len(rivals) == 1 else best
+    return Sequences(names, with_dots_read(names, rows), None, weights)
 
 
-def _interleaved(n: int, _: int, lines: list[str], naming: Naming) -> Sequences:
+def _interleaved(n: int, lines: list[str], naming: Naming) -> Sequences:
     lines = [line for line in lines if not line.strip().isdigit()]  # PAML numbers the blocks
-    found = []
+    found = Sequences([], [])
     for i, (name, rest) in enumerate(map(naming, lines[:n])):
         later = lines[n + i :: n]
         if all(naming(line)[0] == name and naming(line)[1].strip() for line in later):  # some repeat the names
             later = [naming(line)[1] for line in later]
-        found.append((name, "".join("".join([rest, *later]).split())))
+        found.names.append(name)
+        found.rows.append("".join("".join([rest, *later]).split()))
     return found
 
 
-def _sequential(_: int, sites: int, lines: list[str], naming: Naming) -> Sequences:
-    found: list[tuple[str, list[str]]] = []
-    length = sites
-    for line in lines:
-        if length >= sites:
-            name, line = naming(line)
-            found.append((name, []))
-            length = 0
-        found[-1][1].append("".join(line.split()))
-        length += len(found[-1][1][-1])
-    return [(name, "".join(parts)) for name, parts in found]
-
-
-FORMAT = Format("PHYLIP", read=[Reader("distances", _is_alignment, _read)])
+def _sequential(sites: int, lines: list[str], naming: Naming) -> Sequences:
+    found, left = Sequences([], []), iter(lines)
+    for name, rest in map(naming, left):
+        row = "".join(rest.split())
+        while len(row) < sites and (line := next(left, None)) is not None:
+            row += "".join(line.split())
+        found.names.append(name)
+        found.rows.append(row)
+    return found

@@ -3,7 +3,7 @@
 import re
 
 from graphbuild.core.errors import GraphbuildError, quoted
-from graphbuild.formats.format import Document, Format, Reader, Writer, has_graph, lists
+from graphbuild.formats.format import Document
 from graphbuild.trees.newick import parse_one, place
 from graphbuild.trees.tree import Tree
 
@@ -14,13 +14,13 @@ _LEAD = re.compile(
 )
 
 
-def _may_be_newick(document: Document) -> object:
+def may_be_newick(document: Document) -> object:
     if document.starts_with(r"<\?xml|>|#mega|# ?STOCKHOLM|CLUSTAL"):
         return False
     return "(" in document.text or re.fullmatch(r"\s*+(?:(?:[^;,:\n]++:[^;,\n]++,)*+[^;,\n]++;\s*+)++", document.text)
 
 
-def _read(document: Document) -> list[Tree]:
+def read(document: Document) -> list[Tree]:
     text, position, trees = document.text, 0, list[Tree]()
     while lead := _LEAD.match(text, position):
         if trees and text.startswith("//", lead.end()):  # PAML's end of the file
@@ -48,23 +48,5 @@ def _read(document: Document) -> list[Tree]:
     return trees
 
 
-def _is_newick(document: Document) -> object:
+def is_newick(document: Document) -> object:
     return document.first_line.startswith(("(", "[&")) and re.search(r"\)[^,;()]*;\s*$", document.text[-1000:])
-
-
-def _refuse(_: Document) -> None:
-    raise GraphbuildError("this is a tree, not distances; graphbuild tree distances gives those of a tree")
-
-
-_EXTENSIONS = "nwk newick tre tree treefile"
-FORMAT = Format(
-    "Newick",
-    read=[
-        Reader("trees", _may_be_newick, _read),
-        Reader("distances", _is_newick, _refuse),
-    ],
-    write=[
-        Writer(_EXTENSIONS, has_graph, lambda view: [view.tree.to_newick(), "\n"]),
-        Writer(_EXTENSIONS, lists(Tree), lambda view: (tree.to_newick() + "\n" for tree in view.result)),
-    ],
-)

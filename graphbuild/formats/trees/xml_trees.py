@@ -1,18 +1,15 @@
 """Trees in PhyloXML and NeXML: their shapes, names, lengths and supports."""
 
-from typing import TYPE_CHECKING
+from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.numbers import Number, exact
-from graphbuild.formats.format import Document, Format, Reader
+from graphbuild.formats.format import Document
 from graphbuild.formats.xml_checks import check_xml
 from graphbuild.trees.annotations import add_confidences
 from graphbuild.trees.labels import inner_label
 from graphbuild.trees.newick import NETWORK, Nodes
 from graphbuild.trees.tree import Tree
-
-if TYPE_CHECKING:
-    from xml.etree.ElementTree import Element
 
 _NAMES = (
     "name", "taxonomy/scientific_name", "taxonomy/code", "taxonomy/common_name",
@@ -21,18 +18,12 @@ _NAMES = (
 _SUPPORT = (":has_Support_Value", ":CDAO_0000214")  # one property of an edge in NeXML, by name and by number
 
 
-def has_root(document: Document, tag: str) -> bool:
-    return document.starts_with(rf"(?:<\?[^>]*>\s*|<!--(?s:.*?)-->\s*|<!\w[^>]*>\s*|\]>\s*)*+<(?:\w+:)?{tag}\b")
-
-
-def _parsed(document: Document) -> "Element":
+def _parsed(document: Document) -> Element:
     """The elements, without the namespace of the root in their tags."""
-    from xml.etree import ElementTree
-
     check_xml(text := document.text.lstrip())
     try:
-        root = ElementTree.fromstring(text)
-    except ElementTree.ParseError as error:
+        root = fromstring(text)
+    except ParseError as error:
         raise GraphbuildError(f"broken XML ({error})") from None
     spaces = {"".join(element.tag.partition("}")[:2]) for element in (root, *root) if "}" in element.tag}
     for element in root.iter():
@@ -47,7 +38,7 @@ def _length(text: str | None, node: str | None) -> Number | None:
         return exact(text.strip()) if text and text.strip() else None
 
 
-def _phyloxml(document: Document) -> list[Tree]:
+def read_phyloxml(document: Document) -> list[Tree]:
     trees: list[Tree] = []
     for phylogeny in _parsed(document).findall("phylogeny[clade]"):
         if len(roots := phylogeny.findall("clade")) > 1:
@@ -70,7 +61,7 @@ def _phyloxml(document: Document) -> list[Tree]:
     return trees
 
 
-def _nexml(document: Document) -> list[Tree]:
+def read_nexml(document: Document) -> list[Tree]:
     root, trees = _parsed(document), list[Tree]()
     for network in root.findall("trees/network"):
         raise GraphbuildError(f"{quoted(network.get('id'))} is a network, and we read only trees; save those alone")
@@ -82,7 +73,7 @@ def _nexml(document: Document) -> list[Tree]:
     return trees
 
 
-def _nexml_tree(tree: "Element", otus: dict[str | None, str | None]) -> Tree:
+def _nexml_tree(tree: Element, otus: dict[str | None, str | None]) -> Tree:
     nodes, elements = Nodes(), tree.findall("node")
     places = {node.get("id"): nodes.add(-1) for node in elements}
     supports: dict[int, list[str]] = {}
@@ -108,17 +99,3 @@ def _nexml_tree(tree: "Element", otus: dict[str | None, str | None]) -> Tree:
         else:
             nodes.labels[v] = taxon or given or otu or own or None
     return Tree._of(nodes)
-
-
-def _refuse(_: Document) -> None:
-    raise GraphbuildError("we read only trees from XML; graphbuild tree distances gives the distances of a tree")
-
-
-PHYLOXML = Format("PhyloXML", read=[Reader("trees", lambda document: has_root(document, "phyloxml"), _phyloxml)])
-NEXML = Format(
-    "NeXML",
-    read=[
-        Reader("trees", lambda document: has_root(document, "nexml"), _nexml),
-        Reader("distances", lambda document: has_root(document, "(?:nexml|phyloxml)"), _refuse),
-    ],
-)
