@@ -3,7 +3,6 @@
 import codecs
 import io
 import json
-import math
 import os
 import re
 import sys
@@ -150,18 +149,17 @@ def _json_value(value: object) -> object:
     return int(value) if is_whole(value) else str(value)
 
 
+_encoded = json.JSONEncoder(allow_nan=False, default=_json_value).encode
+
+
 def json_text(value: Any) -> str:
     """JSON with integers of any size. A fraction or an infinity, which JSON lacks, becomes a string."""
-    if isinstance(value, dict | list | tuple):
-        with suppress(ValueError, TypeError):  # an infinity, a very long integer, or a key of another kind
-            return json.dumps(value, allow_nan=False, default=_json_value)
+    with suppress(ValueError, TypeError):  # an infinity, a very long integer, or a key of another kind
+        return _encoded(value)
     if isinstance(value, dict):
         return "{" + ", ".join(f"{json.dumps(str(key))}: {json_text(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(json_text, value)) + "]"
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, int | float | Fraction) and not isinstance(value, bool):
-        is_plain = math.isfinite(value) if isinstance(value, float) else value.denominator == 1
-        return number_text(value) if is_plain else f'"{number_text(value)}"'
-    return json.dumps(value, default=_json_value)
+    if isinstance(value, float):
+        return f'"{number_text(value)}"'
+    return number_text(value) if isinstance(value, int) else json_text(_json_value(value))

@@ -85,13 +85,7 @@ def _spell(digits: Int64_1D, places: Int64_1D, fewest: int, width: int, delimite
                 n, p = n // 10, p - 1
             if p < fewest:
                 n, p = 10 * n, 1
-            for _ in range(p >> 2):  # one division for four digits, and shifts for those by 1000, 100 and 10
-                four, n, at = n - 10_000 * (n // 10_000), n // 10_000, at - 4
-                a, b, c = four * 8389 >> 23, four * 5243 >> 19, four * 6554 >> 16
-                word = out[at:]
-                word[0], word[1] = _ZERO + a, _ZERO + b - 10 * a
-                word[2], word[3] = _ZERO + c - 10 * b, _ZERO + four - 10 * c
-            for _ in range(p & 3):
+            for _ in range(p):
                 out[at - 1], n, at = _ZERO + n % 10, n // 10, at - 1
             if p:
                 out[at - 1], at = _POINT, at - 1
