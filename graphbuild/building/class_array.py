@@ -5,14 +5,14 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeAlias, overload
 
 import numpy as np
 
 from graphbuild.building.cutoff.key_rows import InWords, first_equal, key_of, neighbor_rows, row_of, stacked
-from graphbuild.building.lattice import LatticeLike, LatticesLike, acting, as_lattices
-from graphbuild.building.lattice_class import LatticeClass, any_member, as_class, class_bytes, ready_class
+from graphbuild.building.lattice import LatticeLike, LatticesLike, acting
+from graphbuild.building.lattice_class import LatticeClass, as_class, as_classes, class_bytes
 from graphbuild.building.neighbors import echelon_forms, neighbors, residue_size, subspace_counts, type_steps
 from graphbuild.core.errors import GraphbuildError, counted, quoted
 from graphbuild.core.limits import check_memory, check_square
@@ -81,40 +81,34 @@ class ClassArray(Sequence[LatticeClass]):
     _data: Array  # the rows of the keys; or, if some class has no key, the classes themselves
 
     def __init__(self, lattices: LatticesLike, field: FieldLike = None, rank: int | None = None) -> None:
-        if isinstance(lattices, ClassArray):
-            vars(self).update(vars(lattices), field=field_of(field, lattices))
+        if isinstance(lattices, set | frozenset):
+            lattices = sorted(lattices, key=str)
+        given = lattices if isinstance(lattices, ClassArray | str | Mapping) else as_list(lattices, "the lattices")
+        if isinstance(given, ClassArray):
+            K, d, data = field_of(field, given), given.rank, given._data
+        elif given or rank is None:
+            classes = as_classes(given, field)
+            K, d = classes[0].field, classes[0].rank
+            data = self._of(K, d, classes, len(classes))._data
         else:
-            if isinstance(lattices, set | frozenset):
-                lattices = sorted(lattices, key=str)
-            items = lattices if isinstance(lattices, str | Mapping) else as_list(lattices, "the lattices")
-            if items or rank is None:
-                classes = _read(items, field)
-                self.field, self.rank = classes[0].field, classes[0].rank
-            else:
-                classes, self.field, self.rank = [], field_of(field, None), whole_number(rank, "rank", least=1)
-                check_square(self.rank, "a class")
-            self._fill(classes, len(classes))
-        if rank not in (None, self.rank):
-            raise GraphbuildError(f"mixed ranks: the lattices lie in K^{self.rank}, not in K^{rank}")
+            K, d = field_of(field, None), whole_number(rank, "rank", least=1)
+            check_square(d, "a class")
+            data = self._of(K, d, [], 0)._data
+        if rank not in (None, d):
+            raise GraphbuildError(f"mixed ranks: the lattices lie in K^{d}, not in K^{rank}")
+        self.field, self.rank, self._data = K, d, data
 
     @staticmethod
-    def _of(field: ValuedField, rank: int, classes: Iterable[LatticeClass], count: int) -> ClassArray:
+    def _of(K: ValuedField, d: int, classes: Iterable[LatticeClass], count: int) -> ClassArray:
         """From so many classes of this field and rank, which may be made one by one."""
-        result: ClassArray = ClassArray.__new__(ClassArray)
-        result.field, result.rank = field, rank
-        result._fill(classes, count)
-        return result
-
-    def _fill(self, classes: Iterable[LatticeClass], count: int) -> None:
-        self._data = stacked([], self.rank) if self.field._completion else np.empty(0, object)
-        self._check_room(count)
-        parts, classes, d = [], iter(tracked(classes, "classes", count)), self.rank
+        parts = [ClassArray._of_rows(K, d, stacked([], d) if K._completion else np.empty(0, object))]
+        parts[0]._check_room(count)
+        classes = tracked(classes, "classes", count)
         while some := list(islice(classes, _BATCH)):
             rows = [row_of(key, v._index, d) for v in some if (key := v._key)]
-            part: ClassArray = self._with(stacked(rows, d) if len(rows) == len(some) else np.fromiter(some, object))
-            part._check_room(count)
-            parts.append(part)
-        self._data = self._chained(parts)
+            parts.append(parts[0]._with(stacked(rows, d) if len(rows) == len(some) else np.fromiter(some, object)))
+            parts[-1]._check_room(count)
+        return ClassArray._joined(*parts)
 
     @staticmethod
     def _of_rows(field: ValuedField, rank: int, data: Array) -> ClassArray:
@@ -125,18 +119,14 @@ class ClassArray(Sequence[LatticeClass]):
     def _with(self, data: Array) -> ClassArray:
         return self._of_rows(self.field, self.rank, data)
 
-    def _chained(self, others: Sequence[ClassArray]) -> Array:
-        parts = [self, *others]
-        count = sum(map(len, parts))
-        for part in parts:
-            ClassArray._check_room(part, count)
-        if all(part._key_rows is not None for part in parts):
-            return np.concatenate([part._key_rows for part in parts])
-        return np.fromiter((v for part in parts for v in part), object)
-
     def _joined(self, *others: ClassArray) -> ClassArray:
         """With more arrays of this field and rank at its end."""
-        return self._with(self._chained(others))
+        parts, count = [self, *others], len(self) + sum(map(len, others))
+        for part in parts:
+            part._check_room(count)
+        if all(part._key_rows is not None for part in parts):
+            return self._with(np.concatenate([part._data for part in parts]))
+        return self._with(np.fromiter(chain(*parts), object))
 
     def _check_room(self, count: int) -> None:
         """Before an array of so many classes like these is made."""
@@ -145,9 +135,6 @@ class ClassArray(Sequence[LatticeClass]):
         else:
             each = rows.shape[1] * (40 + magnitude(rows).bit_length() // 8 if rows.dtype == object else 8)
         check_memory(count, each, "classes in an array", "work on slices")
-
-    def _each(self, classes: Iterable[LatticeClass], count: int) -> ClassArray:
-        return ClassArray._of(self.field, self.rank, classes, count)
 
     @property
     def _key_rows(self) -> Array | None:
@@ -159,11 +146,13 @@ class ClassArray(Sequence[LatticeClass]):
     def __len__(self) -> int:
         return len(self._data)
 
+    def _class(self, row: list[int]) -> LatticeClass:
+        return LatticeClass._of_key(self.field, self.rank, *key_of(row, self.rank))
+
     def __iter__(self) -> Iterator[LatticeClass]:
-        K, d = self.field, self.rank
         for start in range(0, len(self), _BATCH):
             some = self._data[start : start + _BATCH].tolist()
-            yield from some if self._key_rows is None else [LatticeClass._of_key(K, d, *key_of(row, d)) for row in some]
+            yield from some if self._key_rows is None else map(self._class, some)
 
     @overload
     def __getitem__(self, which: int | np.integer) -> LatticeClass: ...
@@ -174,11 +163,7 @@ class ClassArray(Sequence[LatticeClass]):
             return self._with(self._data[which])
         if is_whole(which):
             item = self._data[operator.index(which)]
-            return (
-                item
-                if self._key_rows is None
-                else LatticeClass._of_key(self.field, self.rank, *key_of(item.tolist(), self.rank))
-            )
+            return item if self._key_rows is None else self._class(item.tolist())
         chosen = np.asarray(_plain(which))
         if isinstance(which, tuple) or chosen.ndim != 1 or (len(chosen) and chosen.dtype.kind not in "biu"):
             raise IndexError(f"give an integer, a slice, or a list of indices or of booleans, not {quoted(which)}")
@@ -202,11 +187,8 @@ class ClassArray(Sequence[LatticeClass]):
             return NotImplemented
         if (self.field, self.rank, len(self)) != (other.field, other.rank, len(other)):
             return False
-        return (
-            list(self) == list(other)
-            if self._data.ndim != other._data.ndim
-            else bool((self._data == other._data).all())
-        )
+        is_alike = self._data.ndim == other._data.ndim
+        return np.array_equal(self._data, other._data) if is_alike else list(self) == list(other)
 
     def __hash__(self) -> int:
         return hash((len(self), *self[:_SHOWN]))
@@ -261,7 +243,7 @@ class ClassArray(Sequence[LatticeClass]):
         (1, [-1, -1, 1])
         """
         if isinstance(classes, ClassArray):
-            places = first_equal(self._chained([self._like(classes)]))[len(self) :]
+            places = first_equal((self + classes)._data)[len(self) :]
             return np.where(places < len(self), places, -1)
         if (place := self._place(classes)) is None:
             raise GraphbuildError(f"{quoted(classes)} is none of the {len(self):,} classes of this array")
@@ -304,7 +286,7 @@ class ClassArray(Sequence[LatticeClass]):
         self._check_room(len(self))
         if g._form and g._form.index is not None and (words := self._in_words(g._form.index)):
             return self._with(words.images(g._form, self._data))
-        return self._each((g @ v for v in self), len(self))
+        return self._of(self.field, self.rank, (g @ v for v in self), len(self))
 
     def dual(self) -> ClassArray:
         """The array of the dual classes.
@@ -317,7 +299,7 @@ class ClassArray(Sequence[LatticeClass]):
         self._check_room(len(self))
         if words := self._in_words(0):
             return self._with(words.duals(self._data))
-        return self._each((v.dual() for v in self), len(self))
+        return self._of(self.field, self.rank, (v.dual() for v in self), len(self))
 
     def neighbors(self, type: int | None = None) -> ClassArray:
         """The neighbours of each class in turn, in the order that :func:`neighbors` gives them. Repeats are kept.
@@ -343,11 +325,10 @@ class ClassArray(Sequence[LatticeClass]):
         self._check_room(count := sum(map(operator.mul, sizes, np.bincount(types).tolist())))
         if self._key_rows is not None:
             echelons = stacked((row_of(key, k, d) for k in needed for key in echelon_forms(d, q, range(d), k)), d)
-            starts = np.searchsorted(echelons[:, -1], [min(some, default=0) for some in steps])[types]
-            stops = np.searchsorted(echelons[:, -1], [max(some, default=0) for some in steps], "right")[types]
-            if (rows := neighbor_rows(K, d, self._key_rows, echelons, starts, stops)) is not None:
+            ranges = np.searchsorted(echelons[:, -1], [(some[0], some[-1] + 1) if some else (0, 0) for some in steps])
+            if (rows := neighbor_rows(K, d, self._key_rows, echelons, ranges[types])) is not None:
                 return self._with(rows)
-        return self._each((w for v in self for w in neighbors(v, type=type)), count)
+        return self._of(K, d, (w for v in self for w in neighbors(v, type=type)), count)
 
     def __repr__(self) -> str:
         return f"<ClassArray of {counted(len(self), 'class', 'classes')} in K^{self.rank} over {self.field}>"
@@ -358,16 +339,6 @@ class ClassArray(Sequence[LatticeClass]):
             return None
         more = rf", \dots \text{{ ({len(self):,} classes)}}" if len(self) > _SHOWN else ""
         return "$" + ", ".join(str(text).strip("$") for text in shown) + more + "$"
-
-
-def _read(items: Any, field: FieldLike) -> list[LatticeClass]:
-    """At least one class, all of one field and rank. ``as_lattices`` reads what is not plain, and names any fault."""
-    if isinstance(items, list):
-        classes = [v for item in items if (v := ready_class(item, field))]
-        if len(classes) == len(items) and len({(v.field, v.rank) for v in classes}) == 1:
-            return classes
-        items = list(map(any_member, items))
-    return list(map(LatticeClass, as_lattices(items, field)))
 
 
 def _plain(indices: Any) -> Any:

@@ -7,21 +7,23 @@ one. Any other class is held as a lattice, and over an infinite residue field ma
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial, total_ordering
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from graphbuild.building.cutoff.divisors import are_equivalent
 from graphbuild.building.cutoff.fingerprints import fingerprint
 from graphbuild.building.cutoff.polynomials import ShortBasis, is_short
-from graphbuild.building.lattice import Lattice, LatticeLike, acting, as_lattice
+from graphbuild.building.lattice import Lattice, LatticeLike, acting, as_lattice, as_lattices
 from graphbuild.core.results import pickled
 from graphbuild.fields.completion import Completion, Key, Square
 from graphbuild.fields.element import Element
-from graphbuild.fields.integral_form import IntegralForm, plain_form
+from graphbuild.fields.integral_form import plain_form
 from graphbuild.fields.matrix import MOST_SHOWN, Matrix, MatrixLike, brief, typeset
 from graphbuild.fields.minors import MOST_EXPANDED
 from graphbuild.fields.names import FieldLike, field_of
+from graphbuild.fields.tableau import cleared
 from graphbuild.fields.valued_field import ValuedField
 
 MOST_RANK = 12  # past this, the kernels on words compare lattices faster than their keys do
@@ -78,22 +80,16 @@ class LatticeClass:
         "_text",
     )
 
-    _known_key: Key | None
-    _known_member: Lattice | Callable[[], Lattice] | None
-
     def __init__(self, lattice: LatticeLike, field: FieldLike = None) -> None:
-        if (form := _form_of(lattice, field)) and (found := _key_of(form)):
-            self._begin(form.field, form.shape[0], *found)
+        if found := _keyed(lattice, field):
+            self._begin(*found)
         else:
             member = as_lattice(any_member(lattice), field)
-            self._begin(member.field, member.rank, _NOT_YET, 0)
-            self._known_member = lambda: member
+            self._begin(member.field, member.rank, _NOT_YET, 0)._known_member = lambda: member
 
     @staticmethod
     def _of_key(field: ValuedField, rank: int, key: Key, index: int) -> LatticeClass:
-        vertex: LatticeClass = LatticeClass.__new__(LatticeClass)
-        vertex._begin(field, rank, key, index)
-        return vertex
+        return LatticeClass.__new__(LatticeClass)._begin(field, rank, key, index)
 
     @staticmethod
     def _at(
@@ -105,30 +101,31 @@ class LatticeClass:
         fingerprint: Key | None = None,
     ) -> LatticeClass:
         """A vertex whose lattice is made on request. Its key and index may be ``known``."""
-        vertex: LatticeClass = LatticeClass.__new__(LatticeClass)
-        vertex._begin(field, rank, *known or (_NOT_YET, 0))
+        vertex = LatticeClass._of_key(field, rank, *known or (_NOT_YET, 0))
         vertex._known_member, vertex._place, vertex._known_fingerprint = member, place, fingerprint
         return vertex
 
-    def _begin(self, field: ValuedField, rank: int, key: Key, index: int) -> None:
-        self._field, self._rank, self._known_key, self._known_index, self._known_member = field, rank, key, index, None
+    def _begin(self, field: ValuedField, rank: int, key: Key, index: int) -> Self:
+        self._field, self._rank, self._known_index = field, rank, index
+        self._known_key: Key | None = key
+        self._known_member: Lattice | Callable[[], Lattice] | None = None
         self._place: Place | None = None
         self._known_short: ShortBasis | None = None
         self._known_fingerprint: Key | None = None
         self._representative: Lattice | None = None
         self._text: str | None = None
         self._hash: int | None = None
+        return self
 
     @property
     def _key(self) -> Key | None:
         if self._known_key is _NOT_YET:
-            completion, key = self._field._completion, None
-            if completion and self._member.index <= completion.most_index:
-                self._known_index, form = self._member.index, self._member.basis._form
-                if form and (found := _key_of(form)):
-                    key = found[0]
-                else:  # a basis may hold terms of any order, and a Hermite form only those that count
-                    key = tuple(_number(x, self._known_index + 1) for column in self.basis.columns for x in column)
+            K, C, key = self._field, self._field._completion, None
+            if C and (n := self._member.index) <= C.most_index:
+                # Entries from z^(n + 1) on do not count, and may be too high to write out.
+                columns = ([x if x._order <= n else 0 * x for x in column] for column in self._member.basis.columns)
+                entries = [C.embed(a, n + 1) for column in columns for a in cleared(K, column, 0)[0]]
+                key, self._known_index = C.hermite(C.square(entries), n)
             self._known_key = key
         return self._known_key
 
@@ -142,7 +139,7 @@ class LatticeClass:
     @property
     def _short(self) -> ShortBasis | None:
         if self._known_short is None and self._field.residue_size is None:
-            self._known_short = ShortBasis.of(self._multiple)
+            self._known_short = ShortBasis.of(self._member)
         return self._known_short
 
     @property
@@ -161,15 +158,6 @@ class LatticeClass:
         """The Hermite form of a class that has a key, in the completion."""
         assert self._field._completion and self._key
         return self._field._completion.of_key(self._key)
-
-    @property
-    def _multiple(self) -> Lattice:
-        """The ``member``, times whatever power of z is at hand."""
-        if not callable(member := self._known_member):
-            return member or self.representative
-        lattice = member()
-        self._known_member = lambda: lattice
-        return lattice
 
     @property
     def _member(self) -> Lattice:
@@ -195,9 +183,7 @@ class LatticeClass:
         Lattice([["1", "0"], ["0", "9"]], field="Q_3")
         """
         if self._representative is None:
-            K, d, key = self._field, self._rank, self._known_key
-            rows = key and ([key_entry(K, x)[0] for x in key[i::d]] for i in range(d))
-            basis = Matrix._of(K, rows) if rows else self._member.hermite_form()
+            basis = key_matrix(self._field, key) if (key := self._known_key) else self._member.hermite_form()
             self._representative = Lattice._with_basis(basis, self._index)
         return self._representative
 
@@ -259,7 +245,7 @@ class LatticeClass:
             if found := spanned(completion, completion.transpose(adjugate), index):
                 return LatticeClass._of_key(self._field, self._rank, *found)
         short = self._invertible
-        return self._derived(self._multiple.dual, short.dual) if short else LatticeClass(self._member.dual())
+        return self._derived(self._member.dual, short.dual) if short else LatticeClass(self._member.dual())
 
     def _derived(self, member: Callable[[], Lattice], short: ShortBasis) -> LatticeClass:
         """Only exact bases keep short coefficients when they are moved and dualised again and again."""
@@ -272,13 +258,10 @@ class LatticeClass:
 
     def __rmatmul__(self, g: MatrixLike) -> LatticeClass:
         g = acting(g, self._field, self._rank)
-        completion, form = self._field._completion, g._form
-        if completion and form and (key := self._key) and (index := form.index) is not None:
-            index += self._known_index
-            if found := spanned(completion, completion.product(form.image(index + 1), completion.of_key(key)), index):
-                return LatticeClass._of_key(self._field, self._rank, *found)
+        if (key := self._key) and (found := moved(g, key, self._known_index)):
+            return LatticeClass._of_key(self._field, self._rank, *found)
         if (short := self._short) and (whole := g._whole):
-            return self._derived(partial(self._multiple.__rmatmul__, g), short.moved(*whole))
+            return self._derived(partial(self._member.__rmatmul__, g), short.moved(*whole))
         return LatticeClass(self._member.__rmatmul__(g))
 
     def __eq__(self, other: object) -> bool:
@@ -311,7 +294,7 @@ class LatticeClass:
     def __str__(self) -> str:
         if self._text is None:
             K, d, key = self._field, self._rank, self._key
-            rows = [[key_entry(K, x)[1] for x in key[i::d]] for i in range(d)] if key else self.basis.tolist()
+            rows = [[_key_entry(K, x)[1] for x in key[i::d]] for i in range(d)] if key else self.basis.tolist()
             self._text = json.dumps(rows)
         return self._text
 
@@ -324,30 +307,17 @@ class LatticeClass:
 
 
 @lru_cache(maxsize=4096)
-def key_entry(field: ValuedField, number: int) -> tuple[Element, str]:
+def _key_entry(field: ValuedField, number: int) -> tuple[Element, str]:
     """An entry of a key, and its text. The classes near one another share most of them."""
     assert field._completion is not None
     x = Element._quotient(field, field._completion.lift(field._completion.numbered(number)), field._integral(1))
     return x, repr(x)
 
 
-def _number(x: Element, n: int) -> int:
-    """The inverse of ``key_entry``, for a member of R with no digit from z^n on."""
-    C = x.field._completion
-    assert C is not None
-    unit = C.embed(x._numerator, n) * C.inverse(C.shortened(C.embed(x._denominator, n), n), n)
-    return C.number(C.cut(unit * C.power(x._order), n))
-
-
-def _lies_over(given: Matrix | Lattice | LatticeClass, field: FieldLike) -> bool:
-    return field is None or field is given.field or field_of(field, None) == given.field
-
-
-def _form_of(given: Any, field: FieldLike) -> IntegralForm | None:
-    """That of a matrix of this field, or of plain rows. Whatever else is given is read as a lattice."""
-    if isinstance(given, Matrix):
-        return given._form if _lies_over(given, field) else None
-    return None if field is None else plain_form(given, field_of(field, None))
+def key_matrix(field: ValuedField, numbers: Sequence[int]) -> Matrix:
+    """The square matrix whose entries are numbered and listed as in a key."""
+    d = math.isqrt(len(numbers))
+    return Matrix._of(field, ([_key_entry(field, x)[0] for x in numbers[i::d]] for i in range(d)))
 
 
 def spanned(completion: Completion, square: Square, index: int) -> tuple[Key, int] | None:
@@ -356,21 +326,44 @@ def spanned(completion: Completion, square: Square, index: int) -> tuple[Key, in
     return found if found[1] <= completion.most_index else None
 
 
-def _key_of(form: IntegralForm) -> tuple[Key, int] | None:
-    if (completion := form.field._completion) is None or (index := form.index) is None:
+def moved(g: Matrix, numbers: Sequence[int], index: int) -> tuple[Key, int] | None:
+    """The same for g times a ``key_matrix``. None also if g is too long for that."""
+    if not ((C := g.field._completion) and (form := g._form)) or (more := form.index) is None:
         return None
-    return spanned(completion, form.image(index + 1), index)
+    return spanned(C, C.product(form.image(index + more + 1), C.of_key(numbers)), index + more)
+
+
+def _lies_over(given: Matrix | Lattice | LatticeClass, field: FieldLike) -> bool:
+    return field is None or field is given.field or field_of(field, None) == given.field
+
+
+def _keyed(given: Any, field: FieldLike) -> tuple[ValuedField, int, Key, int] | None:
+    """The field, rank, key and index of a matrix of this field, or of plain rows, with no element made."""
+    if isinstance(given, Matrix):
+        form = given._form if _lies_over(given, field) else None
+    else:
+        form = None if field is None else plain_form(given, field_of(field, None))
+    if not (form and (C := form.field._completion)) or (index := form.index) is None:
+        return None
+    found = spanned(C, form.image(index + 1), index)
+    return found and (form.field, form.shape[0], *found)
 
 
 def ready_class(given: Any, field: FieldLike) -> LatticeClass | None:
     """The class of a sound input of this field that needs no parser. None leaves it to ``as_lattices``."""
-    if isinstance(given, LatticeClass | Lattice):
-        if not _lies_over(given, field):
-            return None
+    if isinstance(given, LatticeClass | Lattice) and _lies_over(given, field):
         return given if isinstance(given, LatticeClass) else LatticeClass(given)
-    if (form := _form_of(given, field)) and (found := _key_of(form)):
-        return LatticeClass._of_key(form.field, form.shape[0], *found)
-    return None
+    return LatticeClass._of_key(*found) if (found := _keyed(given, field)) else None
+
+
+def as_classes(given: Any, field: FieldLike) -> list[LatticeClass]:
+    """At least one, all of one field and rank. ``as_lattices`` reads what is not plain, and names any fault."""
+    if isinstance(given, list):
+        classes = [v for item in given if (v := ready_class(item, field))]
+        if len(classes) == len(given) and len({(v._field.name, v._rank) for v in classes}) == 1:
+            return classes
+        given = list(map(any_member, given))
+    return list(map(LatticeClass, as_lattices(given, field)))
 
 
 def as_class(given: Any, field: ValuedField, rank: int) -> LatticeClass:

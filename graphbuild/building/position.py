@@ -10,16 +10,10 @@ import numpy as np
 
 from graphbuild.building.adjacency import columns_of, lies_just_below, on_keys
 from graphbuild.building.class_array import ClassArray
-from graphbuild.building.cutoff.divisors import (
-    blocks_if_cheaper,
-    distances_in_words,
-    positions,
-    smith_basis,
-    smith_steps,
-)
+from graphbuild.building.cutoff.divisors import distances, positions, smith_basis, smith_steps
 from graphbuild.building.cutoff.key_rows import may_be_adjacent
 from graphbuild.building.lattice import Lattice, LatticeLike, as_lattices
-from graphbuild.building.lattice_class import MOST_RANK, LatticeClass, any_member, as_class, class_bytes, ready_class
+from graphbuild.building.lattice_class import MOST_RANK, LatticeClass, as_class, as_classes, class_bytes
 from graphbuild.building.norms.norm import Norm, NormLike, NormsLike, as_norm
 from graphbuild.building.norms.norm_class import NormClass
 from graphbuild.building.norms.pairs import as_finite_points, euclidean_length, norm_distance, norm_pair, norm_position
@@ -28,7 +22,7 @@ from graphbuild.core.limits import check_limit, check_memory
 from graphbuild.core.numbers import Array, Exact, integer_array, simplest
 from graphbuild.core.progress import tracked
 from graphbuild.fields.element import Element
-from graphbuild.fields.matrix import Matrix, tableau_beside
+from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
 
 # One lattice, class or matrix, or an array of classes.
@@ -43,15 +37,9 @@ def adapted_basis(a: Lattice, b: Lattice) -> tuple[Matrix, list[int]]:
     return smith_basis(a, steps).shifted([-x for x in exponents]), exponents
 
 
-def _pair(a: Any, b: Any, field: FieldLike) -> tuple[LatticeClass, LatticeClass]:
-    if field is None and type(a) is LatticeClass is type(b) and a.field is b.field and a.rank == b.rank:
-        return a, b
-    u = ready_class(a, field)
-    v = u and ready_class(b, field)
-    if u and v and (u.field, u.rank) == (v.field, v.rank):
-        return u, v
-    first, second = as_lattices([any_member(a), any_member(b)], field)
-    return LatticeClass(first), LatticeClass(second)
+def _pair(a: Any, b: Any, field: FieldLike) -> Sequence[LatticeClass]:
+    is_ready = field is None and type(a) is LatticeClass is type(b) and a.field is b.field and a.rank == b.rank
+    return (a, b) if is_ready else as_classes([a, b], field)
 
 
 def divisors(u: LatticeClass, v: LatticeClass) -> list[int]:
@@ -312,18 +300,8 @@ def distance_matrix(lattices: NormsLike, field: FieldLike = None) -> Array:
 
 def all_distances(given: Sequence[Lattice]) -> Array:
     check_limit("taxa", len(given), "there are {} lattices")
-    d, s = given[0].rank, len(given)
-    check_memory(s * s, 32, "distances")
-    if d == 2:
-        return _distances_in_tree(given)
-    if s > 1 and (blocks := blocks_if_cheaper(given, s * (s - 1) // 2)):
-        return distances_in_words(blocks)
-    tableau, least = tableau_beside(*(L.basis for L in given), only_valuations=True), []
-    for i in tracked(range(s), "lattices", s):
-        rows = tableau.at(range(i * d, i * d + d)).valuations
-        least.append([min(row[c] for row in rows for c in range(j * d, j * d + d) if c in row) for j in range(s)])
-    inside = integer_array(least)
-    return -inside - inside.T
+    check_memory(len(given) ** 2, 32, "distances")
+    return _distances_in_tree(given) if given[0].rank == 2 else distances(given)
 
 
 def all_positions(given: Sequence[Lattice]) -> list[list[list[int]]]:

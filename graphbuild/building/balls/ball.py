@@ -11,7 +11,7 @@ from graphbuild.building.balls.schubert import SchubertCells
 from graphbuild.building.class_array import ClassArray
 from graphbuild.building.cutoff.key_rows import InWords
 from graphbuild.building.lattice import Lattice, LatticeLike, as_lattice
-from graphbuild.building.lattice_class import LatticeClass, as_class, key_entry, spanned
+from graphbuild.building.lattice_class import LatticeClass, as_class, key_matrix, moved, spanned
 from graphbuild.building.neighbors import residue_size, subspace_counts
 from graphbuild.building.position import class_distance
 from graphbuild.building.vertex_set import VertexSet
@@ -22,12 +22,10 @@ from graphbuild.core.errors import LimitError
 from graphbuild.core.limits import check_limit, size_text
 from graphbuild.core.numbers import whole_number
 from graphbuild.core.results import Facts
-from graphbuild.fields.completion import Key
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike, field_of
 
 MAX_RANK = 1000
-_BATCH = 2**16
 
 
 class Ball(VertexSet[Lattice]):
@@ -172,36 +170,24 @@ class _BallVertices(LatticeVertices):
         self._center, self._cells = center, cells
 
     def lattice(self, i: int) -> Lattice:
-        K, d, center = self.field, self.rank, self._center
-        if not i:  # which is the one vertex that a field without keys can have
-            return Lattice.standard(d, K) if center is None else Lattice._with_basis(center.basis, center.index)
-        numbers, index = self._cells.basis(i)
-        basis = Matrix._of(K, ([key_entry(K, x)[0] for x in numbers[r::d]] for r in range(d)))
+        (numbers, index), center = self._cells.basis(i), self._center
+        # Over a field without keys, the centre is the only vertex.
+        basis = key_matrix(self.field, numbers) if i else Matrix.identity(self.rank, self.field)
         if center is None:
             return Lattice._with_basis(basis, index)
         return Lattice._with_basis(center.basis @ basis, center.index + index)
 
     def node(self, i: int) -> LatticeClass:
-        return LatticeClass._at(None, self.field, self.rank, partial(self.lattice, i), self._key(i))
-
-    def _key(self, i: int) -> tuple[Key, int] | None:
-        if (C := self.field._completion) is None:
-            return None
-        numbers, index = self._cells.basis(i)
-        square = C.of_key(numbers)
-        if self._center is not None:
-            if not (form := self._center.basis._form) or form.index is None:
-                return None
-            square = C.product(form.image((index := index + form.index) + 1), square)
-        return spanned(C, square, index)
+        (numbers, index), center, C = self._cells.basis(i), self._center, self.field._completion
+        known = moved(center.basis, numbers, index) if center else C and spanned(C, C.of_key(numbers), index)
+        return LatticeClass._at(None, self.field, self.rank, partial(self.lattice, i), known)
 
     def _in_words(self, ids: Sequence[int]) -> ClassArray | None:
         """Each lattice holds z^r R^d, so it is known modulo z^(r + 1)."""
         if not (words := InWords.of(self.field, self.rank, len(ids), max(self._cells.exponents[-1]))):
             return None
         ClassArray._of(self.field, self.rank, [], len(ids))  # which checks the room
-        batches = (np.asarray(ids[start : start + _BATCH]) for start in range(0, len(ids), _BATCH))
-        rows = np.concatenate([words.spanned(self._cells.bases(some)) for some in batches])
+        rows = words.spanned(lambda some: self._cells.bases(np.asarray(ids[some])), len(ids))
         classes = ClassArray._of_rows(self.field, self.rank, rows)
         return classes if self._center is None else self._center.basis @ classes
 

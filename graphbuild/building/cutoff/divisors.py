@@ -73,10 +73,18 @@ def are_equivalent(a: Lattice, b: Lattice) -> bool:
     return set(positions([a, b], 1)[0][0]) == {shift} if blocks_if_cheaper([a, b], 1) else a.shifted(shift) <= b
 
 
-def distances_in_words(blocks: Blocks) -> Array:
-    s = len(blocks.lows)
-    result = np.zeros((s, s), dtype=np.int64)
-    # The first exponent and the last are least valuations of minors, so the proof covers them without the others.
-    for i, ends in enumerate(_divisors_in_words(blocks, s - 1, [0, -1])):
-        result[i, i + 1 :] = result[i + 1 :, i] = ends[:, 1] - ends[:, 0]
-    return result
+def distances(lattices: Sequence[Lattice]) -> Array:
+    """Of all pairs, as a square array."""
+    d, s = lattices[0].rank, len(lattices)
+    if s > 1 and (blocks := blocks_if_cheaper(lattices, s * (s - 1) // 2)):
+        result = np.zeros((s, s), dtype=np.int64)
+        # The first exponent and the last are least valuations of minors, so the proof covers them without the others.
+        for i, ends in enumerate(_divisors_in_words(blocks, s - 1, [0, -1])):
+            result[i, i + 1 :] = result[i + 1 :, i] = ends[:, 1] - ends[:, 0]
+        return result
+    tableau, least = tableau_beside(*(L.basis for L in lattices), only_valuations=True), []
+    for i in tracked(range(s), "lattices", s):
+        rows = tableau.at(range(i * d, i * d + d)).valuations
+        least.append([min(row[c] for row in rows for c in range(j * d, j * d + d) if c in row) for j in range(s)])
+    inside = integer_array(least)
+    return -inside - inside.T

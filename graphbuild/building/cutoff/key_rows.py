@@ -11,7 +11,7 @@ from operator import itemgetter
 import numpy as np
 
 from graphbuild.core.cores import in_parallel
-from graphbuild.core.kernels import Buffer, Int32_1D, Int64_1D, Int64_2D, Kernel, subroutine
+from graphbuild.core.kernels import Buffer, Int32_1D, Int64_1D, Int64_2D, Int64_3D, Kernel, subroutine
 from graphbuild.core.numbers import Array, integer_array, magnitude
 from graphbuild.core.progress import tracked
 from graphbuild.core.row_table import empty_table, slot
@@ -111,22 +111,25 @@ class InWords:
         slices = [slice(start, start + size) for start in range(0, count, size)]
         return integer_array(np.concatenate(list(tracked(in_parallel(work, slices), "slices", len(slices)))))
 
-    def spanned(self, numbers: Array) -> Array:
+    def _products(self, b: Array, rows: Array) -> Array:
+        """Of each matrix of a stack, or of a single one, with the Hermite form of a row. The sign does not matter."""
+        a, ring = self._matrices(rows), self._ring
+        w, d = np.concatenate([np.zeros(a.size, a.dtype), a.ravel(), b.ravel()]), a.shape[1]
+        _subtract_products(elimination.products(len(a) * d**3, ring), w, len(a), d, int(len(b) > 1), ring)
+        return self._rows(w[: a.size].reshape(a.shape))
+
+    def spanned(self, bases: Callable[[slice], Array], count: int) -> Array:
         """From any bases, as the numbers of their entries by column and row."""
-        return self._sliced(lambda s: self._rows(self._spread(numbers[s])), len(numbers))
+        return self._sliced(lambda s: self._rows(self._spread(bases(s))), count)
 
     def images(self, form: IntegralForm, rows: Array) -> Array:
         C, n, d = self._completion, self._ring.precision, self._d
         g = self._spread(integer_array([C.number(C.cut(x, n)) for x in C.entries(form.image(n))]).reshape(1, d, d))
-        return self._sliced(lambda s: self._rows(_times(self._matrices(rows[s]), g, self._ring)), len(rows))
+        return self._sliced(lambda s: self._products(g, rows[s]), len(rows))
 
     def products(self, rows: Array, left: Array, factors: Array, right: Array) -> Array:
         """Of the Hermite forms rows[left] and factors[right]."""
-
-        def work(s: slice) -> Array:
-            return self._rows(_times(self._matrices(factors[right[s]]), self._matrices(rows[left[s]]), self._ring))
-
-        return self._sliced(work, len(left))
+        return self._sliced(lambda s: self._products(self._matrices(rows[left[s]]), factors[right[s]]), len(left))
 
     def duals(self, rows: Array) -> Array:
         def work(s: slice) -> Array:
@@ -145,13 +148,6 @@ class InWords:
         return self._sliced(work, len(a))
 
 
-def _times(a: Array, b: Array, ring: Ring) -> Array:
-    """Minus the products of two stacks of matrices, of which the second may have only one."""
-    w, d = np.concatenate([np.zeros(a.size, a.dtype), a.ravel(), b.ravel()]), a.shape[1]
-    _subtract_products(elimination.products(len(a) * d**3, ring), w, len(a), d, int(len(b) > 1), ring)
-    return w[: a.size].reshape(a.shape)
-
-
 @Kernel
 def _subtract_products(w: Int32_1D, count: int, d: int, stride: int, ring: Ring) -> None:
     for m in range(count):
@@ -162,7 +158,7 @@ def _subtract_products(w: Int32_1D, count: int, d: int, stride: int, ring: Ring)
                     subtract_product(w, out + i * d + j, a + i * d + k, b + k * d + j, ring)
 
 
-def _short_table(field: ValuedField, d: int, rows: Array, index: int) -> list[int] | None:
+def _short_table(field: ValuedField, d: int, rows: Array, index: int) -> Array | None:
     """The ``_multiplication`` with its least entries, if nothing wraps when ``_neighbors`` uses it."""
     C, p, m = field._completion, field.residue_characteristic, field.degree
     if not (C and field.ramification == 1 and key_ring(field, 1) and magnitude(rows) * C.size**2 < FULL):
@@ -171,44 +167,42 @@ def _short_table(field: ValuedField, d: int, rows: Array, index: int) -> list[in
     table = [x - modulus * (2 * x > modulus) for x in _multiplication(C, p, m, n).ravel().tolist()]
     # Each step of a reduction adds at most so many times the largest part, measured by the diagonal.
     growth = m * m * max(map(abs, table))
-    return table if 2 * p ** (_digits(magnitude(rows), C.size) + 1) * d * (growth + 1) ** d < FULL else None
+    fits = 2 * p ** (_digits(rows, C.size) + 1) * d * (growth + 1) ** d < FULL
+    return np.array(table, np.int64).reshape(m, m, m) if fits else None
 
 
-def _digits(number: int, q: int) -> int:
-    return next(k for k in range(64) if q**k > number)
+def _digits(rows: Array, q: int) -> int:
+    largest = magnitude(rows)
+    return next(k for k in range(64) if q**k > largest)
 
 
 def _in_parts(rows: Array, p: int, m: int) -> Array:
     """Each entry of a row becomes m numbers."""
-    entries = rows[:, :-1] if m == 1 else parts_of(rows[:, :-1], p, _digits(magnitude(rows), p**m), m)
+    entries = rows[:, :-1] if m == 1 else parts_of(rows[:, :-1], p, _digits(rows, p**m), m)
     return np.column_stack([entries.reshape(len(rows), -1), rows[:, -1]])
 
 
-def neighbor_rows(
-    field: ValuedField, d: int, rows: Array, echelons: Array, starts: Array, stops: Array
-) -> Array | None:
-    """For each row in turn, its products with a range of echelon forms."""
-    ends = np.cumsum(stops - starts)
-    count, index = int(ends[-1]), int(rows[:, -1].max()) + d
-    if table := _short_table(field, d, rows, index):
+def neighbor_rows(field: ValuedField, d: int, rows: Array, echelons: Array, ranges: Array) -> Array | None:
+    """For each row in turn, its products with the echelon forms from a start to a stop."""
+    firsts = np.append(0, np.cumsum(sizes := ranges[:, 1] - ranges[:, 0]))  # where the products of each row begin
+    count, index = int(firsts[-1]), int(rows[:, -1].max()) + d
+    if (table := _short_table(field, d, rows, index)) is not None:
         out, size = np.empty((count, rows.shape[1]), np.int64), max(1, _SLICE * len(rows) // (count * d**3))
-        p, m, carries = field.residue_characteristic, field.degree, int(not field.characteristic)
-        rows, echelons = (_in_parts(some, p, m) for some in (rows, echelons))
-        ranges, numbers = np.column_stack([starts, stops]), np.array(table, np.int64)
+        ring, m = key_ring(field, 1), field.degree
+        rows, echelons = (_in_parts(some, field.residue_characteristic, m) for some in (rows, echelons))
 
-        def work(first: int) -> None:
-            s = slice(first, first + size)
-            part = out[ends[first] - stops[first] + starts[first] : ends[s][-1]]
-            w = np.empty(2 * rows.shape[1], np.int64)
-            _neighbors(len(part) * d**3 * m * m, rows[s], echelons, ranges[s], part, numbers, w, d, m, p, carries)
+        def work(start: int) -> None:
+            s = slice(start, min(start + size, len(rows)))
+            part, w = out[firsts[start] : firsts[s.stop]], np.empty(2 * rows.shape[1], np.int64)
+            _neighbors(len(part) * d**3 * m * m, rows[s], echelons, ranges[s], part, table, w, d, ring)
 
-        for _ in tracked(in_parallel(work, firsts := range(0, len(rows), size)), "slices", len(firsts)):
+        for _ in tracked(in_parallel(work, starts := range(0, len(rows), size)), "slices", len(starts)):
             pass
         return out
     if not (words := InWords.of(field, d, count, index)):
         return None
-    left = np.repeat(np.arange(len(rows)), stops - starts)
-    return words.products(rows, left, echelons, np.arange(count) - (ends - stops)[left])
+    left = np.repeat(np.arange(len(rows)), sizes)
+    return words.products(rows, left, echelons, np.arange(count) + (ranges[:, 0] - firsts[:-1])[left])
 
 
 @subroutine
@@ -238,13 +232,12 @@ def _lower(out: Buffer, n: int, d: int, q: int) -> None:
 
 
 @subroutine
-def _add_column(
-    w: Buffer, to: int, at: int, end: int, factor: int, i: int, table: Buffer, m: int, p: int, carries: int
-) -> None:
+def _add_column(w: Buffer, to: int, at: int, end: int, factor: int, i: int, table: Buffer, ring: Ring) -> None:
     """Add the entries from ``at`` to ``end``, times a multiple of member i of the residue field's basis."""
+    m, p, carries = len(table), ring.prime, ring.carries
     for j in range(m):
         for k in range(m):
-            c, source, target = factor * table[(i * m + j) * m + k], at + j, to + k
+            c, source, target = factor * table[i, j, k], at + j, to + k
             c = c if carries or c >= 0 else c + p if c >= -p else c % p
             while c != 0 and source < end:
                 w[target] = _plus_multiple(w[target], c, w[source], p, carries)
@@ -264,30 +257,21 @@ def _number(w: Buffer, at: int, m: int, p: int, q: int) -> int:
 
 @Kernel
 def _neighbors(
-    rows: Int64_2D,
-    echelons: Int64_2D,
-    ranges: Int64_2D,
-    out: Int64_2D,
-    table: Int64_1D,
-    w: Int64_1D,
-    d: int,
-    m: int,
-    p: int,
-    carries: int,
+    rows: Int64_2D, forms: Int64_2D, ranges: Int64_2D, out: Int64_2D, table: Int64_3D, w: Int64_1D, d: int, ring: Ring
 ) -> None:
     """A product of triangular matrices needs no pivot: each column is only reduced by those before it.
 
     ``w`` holds the product and the row, each entry in its m parts.
     """
-    n, last, q = 0, out.shape[1] - 1, p**m
-    size = last * m
+    m, p, last = len(table), ring.prime, out.shape[1] - 1
+    n, q, size = 0, p**m, last * m
     for v in range(len(rows)):
         for k in range(size):
             w[size + k] = rows[v, k]
         for e in range(ranges[v, 0], ranges[v, 1]):
             for j in range(d):
                 at = j * (j + 1) // 2 * m
-                power = echelons[e, at + j * m]
+                power = forms[e, at + j * m]
                 for k in range(at, at + (j + 1) * m):
                     w[k] = w[size + k] * power
                 for i in range(j - 1, -1, -1):
@@ -296,13 +280,13 @@ def _neighbors(
                     # The column of the row is added, and that of the product reduces. A single call is inlined.
                     for source in size + other, other:
                         for k in range(m):
-                            x, c = w[at + i * m + k], echelons[e, at + i * m + k]
+                            x, c = w[at + i * m + k], forms[e, at + i * m + k]
                             c = c if source > other else 0 if 0 <= x < diagonal else -(x // diagonal)
                             if c:
-                                _add_column(w, at, source, source + (i + 1) * m, c, k, table, m, p, carries)
+                                _add_column(w, at, source, source + (i + 1) * m, c, k, table, ring)
             for k in range(last):
                 out[n, k] = w[k] if m == 1 else _number(w, k * m, m, p, q)
-            out[n, last] = rows[v, size] + echelons[e, size]
+            out[n, last] = rows[v, size] + forms[e, size]
             _lower(out, n, d, q)
             n += 1
 
@@ -318,17 +302,14 @@ def may_be_adjacent(a: Array, b: Array, d: int, q: int) -> Array:
 def first_equal(rows: Array) -> Array:
     """For each row, the index of the first that equals it."""
     if rows.dtype == object:
-        return first_places(zip(*rows.T.tolist(), strict=True) if rows.ndim == 2 else rows)
+        seen: dict[object, int] = {}
+        items = zip(*rows.T.tolist(), strict=True) if rows.ndim == 2 else rows
+        return np.array([seen.setdefault(item, i) for i, item in enumerate(items)], dtype=np.int64)
     rows, table, out = np.ascontiguousarray(rows), empty_table(len(rows)), np.empty(len(rows), np.int64)
     for start in range(0, len(rows), size := 2**20):
         stop = min(start + size, len(rows))
         _first_equal(4 * (stop - start) * rows.shape[1], rows, table, start, stop, out)
     return out
-
-
-def first_places(items: Iterable[object]) -> Array:
-    seen: dict[object, int] = {}
-    return np.array([seen.setdefault(item, i) for i, item in enumerate(items)], dtype=np.int64)
 
 
 @Kernel

@@ -1,6 +1,7 @@
 """The ring that some matrices generate over R. All of it keeps the lattices that they keep."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import chain
 
 from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix
@@ -31,14 +32,9 @@ def is_refuted(generators: Sequence[Matrix], others: Sequence[Matrix], basis: Ma
     """Whether a trial finds a lattice that the generators keep and the others do not; the former keep this basis' span.
 
     With A for the ring, the generators keep Ax + z^n L for every n. So the others must keep Ax, for each vector x.
+    Tried are the columns, their sums in pairs, and sums of all with coefficients in general position.
     """
-    return any(not lie_in([g @ x for g in others], module(generators, x)) for x in _trials(basis))
-
-
-def _trials(basis: Matrix) -> Iterator[Matrix]:
-    """The columns; their sums in pairs; and sums of all with coefficients in general position."""
     columns, z = [basis.select([j]) for j in range(basis.shape[1])], Element.rational(basis.field, 1).shifted(1)
-    yield from columns
-    yield from (x + y for j, x in enumerate(columns) for y in columns[:j])
-    for c in 1 + 0 * z, 1 + z, z, 1 / z:
-        yield sum((x * c ** (j * j) for j, x in enumerate(columns[1:], 1)), columns[0])
+    pairs = (x + y for j, x in enumerate(columns) for y in columns[:j])
+    general = (sum((x * c ** (j * j) for j, x in enumerate(columns)), 0 * columns[0]) for c in (z**0, 1 + z, z, 1 / z))
+    return any(not lie_in([g @ x for g in others], module(generators, x)) for x in chain(columns, pairs, general))

@@ -1,10 +1,9 @@
 """The classes L with gL ⊆ L for all of some matrices g."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from graphbuild.building.class_array import ClassArray
 from graphbuild.building.inputs import as_square_matrices
 from graphbuild.building.lattice import Lattice, LatticeLike, as_lattice
 from graphbuild.building.lattice_class import LatticeClass, any_member
@@ -12,11 +11,10 @@ from graphbuild.building.orders.algebra import is_refuted, lie_in, module
 from graphbuild.building.orders.eigenvalues import Slope, slopes
 from graphbuild.building.orders.irreducible import is_irreducible
 from graphbuild.building.orders.meataxe import InfiniteFieldError
-from graphbuild.building.orders.search import SphereSearch
+from graphbuild.building.orders.search import FoundVertices, SphereSearch
 from graphbuild.building.vertex_set import VertexSet
-from graphbuild.building.vertices import LatticeVertices, ListedClasses
+from graphbuild.building.vertices import ListedClasses
 from graphbuild.complexes.flag_complex import FlagComplex
-from graphbuild.complexes.vertices import Graph
 from graphbuild.core.errors import GraphbuildError, LimitError, counted, warn
 from graphbuild.core.limits import LONG_RAY, check_ray, limit, limits
 from graphbuild.core.numbers import number_text
@@ -89,7 +87,7 @@ class FixedSet(VertexSet[Lattice]):
     """
 
     def __init__(self, matrices: Sequence[Matrix]) -> None:
-        self.matrices = tuple(matrices)
+        self.matrices = self._given = tuple(matrices)
         self.field, self.rank = matrices[0].field, matrices[0].shape[0]
         self._last: tuple[object, SphereSearch] | None = None
         self._default_radii: dict[object, tuple[int, str | None]] = {}
@@ -100,7 +98,7 @@ class FixedSet(VertexSet[Lattice]):
 
     @cached_property
     def _slopes(self) -> tuple[tuple[Slope, ...], ...]:
-        return tuple(map(slopes, self.matrices))
+        return tuple(map(slopes, self._given))
 
     def slopes(self) -> tuple[tuple[Slope, ...], ...]:
         """For each matrix the valuations of its eigenvalues, ascending. That of the eigenvalue 0 is ``math.inf``.
@@ -150,15 +148,12 @@ class FixedSet(VertexSet[Lattice]):
         """For a set that is not empty. None if it is infinite, and neither a proof nor a witness is found."""
         if lie_in(other.matrices, module(self.matrices, Matrix.identity(self.rank, self.field))):
             return True
-        if is_refuted(self.matrices, other.matrices, self._default_point().basis):
+        if is_refuted(self.matrices, other.matrices, (center := self._default_point()).basis):
             return False
         if self.field.residue_size and self.is_bounded():
             return all(v in other for v in self.complex())
-        return False if any(v not in other for v in self.complex(self._trial_radius())) else None
-
-    def _trial_radius(self) -> int:
-        center = self._default_point()
-        return next((r for r in range(_DEFAULT_RADIUS, 0, -1) if not self._refusal(_GLANCE, r, center)), 0)
+        radius = next((r for r in range(_DEFAULT_RADIUS, 0, -1) if not self._refusal(_GLANCE, r, center)), 0)
+        return None if all(v in other for v in self.complex(radius)) else False
 
     @cached_property
     def _nearest(self) -> Lattice | None:
@@ -245,9 +240,9 @@ class FixedSet(VertexSet[Lattice]):
             nothing.properties |= window
             return FlagComplex([])._standing_for(nothing)
         center = center or self._default_point()
-        vertices = _FixedVertices(center, search := self._search(radius, center))
+        vertices = FoundVertices(center, search := self._search(radius, center))
         vertices.properties |= window
-        places = ((label, vertices.id_of(L)) for label, L in self._marks())
+        places = ((label, vertices._locate(LatticeClass(L))) for label, L in self._marks())
         vertices.marks = [(label, i) for label, i in places if i is not None] or [("center", 0)] * (radius is not None)
         return FlagComplex._of(vertices, search.edges)
 
@@ -274,38 +269,10 @@ class ProjectiveFixedSet(FixedSet):
 
     def __init__(self, matrices: Sequence[Matrix]) -> None:
         check_invertible(matrices)
-        self._given, d = tuple(matrices), matrices[0].shape[0]
+        d = matrices[0].shape[0]
         super().__init__([g.shifted([-g.determinant()._order // d] * d) for g in matrices])
+        self._given = tuple(matrices)
 
     @property
     def _title(self) -> str:
         return f"projective {super()._title}"
-
-    @cached_property
-    def _slopes(self) -> tuple[tuple[Slope, ...], ...]:
-        return tuple(map(slopes, self._given))
-
-
-class _FixedVertices(LatticeVertices):
-    def __init__(self, center: Lattice, search: SphereSearch) -> None:
-        super().__init__(len(search), center.field, center.rank)
-        self._center, self._search = center, search
-        self._frame = Matrix.from_columns(center.basis.columns[::-1])  # in which the search has its Hermite forms
-
-    def lattice(self, i: int) -> Lattice:
-        inside = self._search.lattice(i)
-        backwards = Matrix._of(self.field, (row[::-1] for row in inside.basis.rows[::-1]))
-        return Lattice._with_basis(self._center.basis @ backwards, self._center.index + inside.index)
-
-    def classes(self, ids: Sequence[int]) -> ClassArray:
-        return self._frame @ self._search.classes(ids) if self.field._completion else super().classes(ids)
-
-    def nodes(self, ids: Sequence[int]) -> Iterable[LatticeClass]:
-        return self.classes(ids) if self.field._completion else super().nodes(ids)
-
-    def id_of(self, lattice: Lattice) -> int | None:
-        basis = self._frame.solve(lattice.basis)
-        return self._search.find(LatticeClass(Lattice._with_basis(basis, lattice.index - self._center.index)))
-
-    def _locate(self, vertex: LatticeClass, graph: Graph) -> int | None:
-        return self.id_of(vertex._member)

@@ -1,6 +1,7 @@
 """Composition factors by the MeatAxe, and all submodules from them.
 
-Chance decides only how long it takes: a submodule is its own proof, and Norton's criterion proves a module simple.
+A module is a stack of matrices, its generators, which act on rows from the right. Chance decides only how long it
+takes: a submodule is its own proof, and Norton's criterion proves a module simple.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphbuild.building.neighbors import subspace_counts
-from graphbuild.building.orders.modules import Presentation, quotient, restricted, solutions, spin
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array
@@ -26,32 +26,72 @@ class InfiniteFieldError(GraphbuildError):
     """What a finite residue field would allow cannot be done over this one."""
 
 
-class Simple(NamedTuple):
-    presentation: Presentation
-    endomorphisms: Array  # the images of the first vector under a basis of them
-    multiplicity: int
-
-    @property
-    def dimension(self) -> int:
-        return self.endomorphisms.shape[1]
+class Spun(NamedTuple):
+    basis: Array
+    words: list[tuple[int, int]]  # each later member of the basis is an earlier one times a generator
 
 
-def composition_factors(k: PrimeField, module: Array) -> list[Simple]:
-    """One of each kind."""
-    simples: list[Simple] = []
-    todo, roll = [module], dice(0)
+def spin(k: Scalars, start: Array, module: Array) -> Spun:
+    """A basis of the least invariant space that holds a nonzero row. From the identity matrix, that of the algebra."""
+    basis, words, done = start[None], [], 0
+    while done < len(basis) < start.size:
+        # No more images at once than could be independent, or a few: most would be computed in vain.
+        count = min(len(basis) - done, start.size // len(module) + 1)
+        fresh = basis[done : done + count].reshape(count, 1, -1, module.shape[1])
+        both = np.concatenate([basis, k.product(fresh, module).reshape(-1, *start.shape)])
+        chosen = k.independent(both.reshape(len(both), -1))
+        words += [divmod(i - len(basis) + done * len(module), len(module)) for i in chosen[len(basis) :]]
+        basis, done = both[chosen], done + count
+    return Spun(basis, words)
+
+
+class Cyclic:
+    """A module that one vector generates, in the basis that is spun from it."""
+
+    def __init__(self, k: Scalars, module: Array, spun: Spun) -> None:
+        self._k, self._words, self.dimension = k, spun.words, (n := len(spun.basis))
+        inverse = k.span(np.concatenate([spun.basis, k.identity(n)], axis=1)).rows[:, n:]
+        self._module = k.product(k.product(spun.basis, module), inverse)
+        self.endomorphisms = self.homomorphisms(self._module)
+
+    def evaluated(self, other: Array) -> tuple[Array, Array]:
+        """The words and the relations, as matrices that act on another module.
+
+        A homomorphism into that may take the first vector to any row that the relations kill.
+        """
+        k, n = self._k, other.shape[1]
+        values = [k.identity(n)]
+        for earlier, g in self._words:
+            values.append(k.product(values[earlier], other[g]))
+        words = np.array(values)
+        combined = k.product(self._module, words.reshape(len(words), -1)).reshape(-1, n, n)
+        relations = k.reduced(k.product(words, other[:, None]).reshape(-1, n, n) - combined)
+        return words, relations[relations.astype(bool).any(axis=(1, 2))]
+
+    def homomorphisms(self, other: Array) -> Array:
+        """A basis of them, as matrices."""
+        return _solutions(self._k, *self.evaluated(other))
+
+
+def _solutions(k: Scalars, words: Array, relations: Array) -> Array:
+    """For a basis of the rows that the relations kill, the images of each under the words."""
+    n = words.shape[1]
+    rows = k.kernel(relations.swapaxes(0, 1).reshape(n, len(relations) * n))
+    return k.product(rows, words).swapaxes(0, 1)
+
+
+def composition_factors(k: PrimeField, module: Array) -> dict[Cyclic, int]:
+    """One of each kind, with its multiplicity."""
+    simples, todo, roll = dict[Cyclic, int](), [module], dice(0)
     while todo:
-        module = todo.pop()
+        n = (module := todo.pop()).shape[1]
         if (space := _proper_submodule(k, module, roll)) is not None:
-            todo += [restricted(k, module, space), quotient(k, module, space)]
-            continue
-        for i, S in enumerate(simples):
-            if S.dimension == module.shape[1] and len(S.presentation.homomorphisms(k, module)):
-                simples[i] = S._replace(multiplicity=S.multiplicity + 1)
-                break
+            todo.append(k.product(space.rows, module[:, :, space.pivots]))
+            todo.append(k.product(module[:, space.free], k.projection(space)))  # the quotient
+        elif same := next((S for S in simples if S.dimension == n and len(S.homomorphisms(module))), None):
+            simples[same] += 1
         else:
-            own = Presentation.of(k, module, spin(k, k.identity(module.shape[1])[0], module))
-            simples.append(Simple(own, own.homomorphisms(k, own.module)[:, 0], 1))
+            simples[Cyclic(k, module, spin(k, k.identity(n)[0], module))] = 1
     return simples
 
 
@@ -114,7 +154,7 @@ def _proper_submodule(k: PrimeField, module: Array, roll: Callable[[int], int]) 
     )
 
 
-def _embeddings(k: PrimeField, S: Simple, homomorphisms: Array) -> Iterator[Array]:
+def _embeddings(k: PrimeField, S: Cyclic, homomorphisms: Array) -> Iterator[Array]:
     """One for each image: the points of a projective space over the endomorphisms of S."""
     yield homomorphisms[0]
     if (rank := len(homomorphisms) // len(S.endomorphisms)) == 1:
@@ -132,34 +172,34 @@ def _embeddings(k: PrimeField, S: Simple, homomorphisms: Array) -> Iterator[Arra
     # The first rows of the homomorphisms fix them, and in these coordinates they are the identity.
     firsts = k.span(np.concatenate([homomorphisms[:, 0], homomorphisms.reshape(len(homomorphisms), -1)], axis=1))
     width = homomorphisms.shape[2]
-    basis = firsts.rows[:, width:]
-    earlier = k.product(S.endomorphisms, homomorphisms[0])[:, firsts.pivots]
+    basis, scalars = firsts.rows[:, width:], S.endomorphisms[:, 0]
+    earlier = k.product(scalars, homomorphisms[0])[:, firsts.pivots]
     for unit, new in zip(k.identity(len(basis)), basis, strict=True):
         if len(k.independent(np.vstack([earlier, unit]))) > len(earlier):
             others = k.product(earlier, basis)
             for factors in product(range(k.p), repeat=len(others)):
                 yield k.reduced(new + k.array(factors) @ others).reshape(-1, width)
-            earlier = np.vstack([earlier, k.product(S.endomorphisms, new.reshape(-1, width))[:, firsts.pivots]])
+            earlier = np.vstack([earlier, k.product(scalars, new.reshape(-1, width))[:, firsts.pivots]])
 
 
-def submodules(k: PrimeField, simples: Sequence[Simple], module: Array, least: Subspace) -> list[Subspace]:
+def submodules(k: PrimeField, simples: dict[Cyclic, int], module: Array, least: Subspace) -> list[Subspace]:
     """Those that contain the submodule ``least``, but for the whole. Each covers another by a simple module."""
     n = module.shape[1]
     if len(least.pivots) == n:
         return []
-    evaluated = [S.presentation.evaluated(k, module) for S in simples]
-    found, seen = [(least, [S.multiplicity for S in simples])], set()
+    evaluated, found, seen = {S: S.evaluated(module) for S in simples}, [(least, simples)], set()
     for space, left in found:
         free = space.free
-        wanted = [i for i, S in enumerate(simples) if left[i] and S.dimension < len(free)]
-        projection, lift = (k.projection(space), k.identity(n)[free]) if wanted else (module, module)
-        for i in wanted:
-            words, relations = (k.product(matrices[:, free], projection) for matrices in evaluated[i])
-            if len(homomorphisms := solutions(k, words, relations)):
-                for image in _embeddings(k, simples[i], homomorphisms):
+        if not (wanted := [S for S in simples if left[S] and S.dimension < len(free)]):
+            continue
+        projection, lift = k.projection(space), k.identity(n)[free]
+        for S in wanted:
+            words, relations = (k.product(matrices[:, free], projection) for matrices in evaluated[S])
+            if len(homomorphisms := _solutions(k, words, relations)):
+                for image in _embeddings(k, S, homomorphisms):
                     cover = k.span(np.vstack([space.rows, image @ lift]))
                     if (key := key_of(cover.rows)) not in seen:
                         seen.add(key)
-                        found.append((cover, [*left[:i], left[i] - 1, *left[i + 1 :]]))
+                        found.append((cover, left | {S: left[S] - 1}))
                 check_limit("vertices", len(found), "a class has {} fixed neighbours or more", SMALLER)
     return sorted((space for space, _ in found), key=lambda space: (space.pivots, space.rows.tolist()))

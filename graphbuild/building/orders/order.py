@@ -62,6 +62,8 @@ class Order(FixedSet):
     True
     """
 
+    _is_bounded = True  # since the ring spans all matrices
+
     def __init__(self, lattices: Sequence[Lattice]) -> None:
         self.lattices, self.labels = tuple(lattices), labels_of(lattices)
         K, d = lattices[0].field, lattices[0].rank
@@ -73,16 +75,6 @@ class Order(FixedSet):
     @property
     def _title(self) -> str:
         return f"fixed set of the order of {counted(len(self.lattices), 'lattice')}"
-
-    def is_bounded(self) -> bool:
-        """Always true, since the ring spans all matrices.
-
-        Examples
-        --------
-        >>> order(["[1 0; 0 1]", "[1 0; 0 z^2]"]).is_bounded()
-        True
-        """
-        return True
 
     @property
     def ring(self) -> Container[MatrixLike]:

@@ -4,7 +4,6 @@ import random
 import pytest
 
 import graphbuild as gb
-from graphbuild.building import position
 from graphbuild.building.cutoff import divisors
 from graphbuild.building.cutoff.blocks import Blocks
 from graphbuild.building.cutoff.short_bases import dual_by_steps
@@ -14,8 +13,7 @@ from tests.reference import FIELDS, UNRAMIFIED, random_lattices, random_matrix
 
 @pytest.fixture
 def in_words(monkeypatch):
-    for module in (divisors, position):
-        monkeypatch.setattr(module, "blocks_if_cheaper", lambda lattices, pairs: Blocks(lattices))
+    monkeypatch.setattr(divisors, "blocks_if_cheaper", lambda lattices, pairs: Blocks(lattices))
 
 
 @pytest.mark.parametrize("field", [*UNRAMIFIED, "Q_1000000000039"])

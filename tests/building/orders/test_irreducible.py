@@ -126,3 +126,10 @@ def test_quaternions_over_q2_follow_the_hilbert_symbol(a, b):
 def test_quaternions_over_an_infinite_residue_field_are_refused():
     with pytest.raises(gb.GraphbuildError, match="residue field is infinite"):
         gb.fixed(quaternions(-1, -1), "Q((z))").is_bounded()
+
+
+@pytest.mark.parametrize("field", ["Q((z))", "C((z))", "GF(1000000000039)((z))", f"GF({10**29 + 319})((z))"])
+def test_long_coefficients_in_the_factors_of_a_characteristic_polynomial(field):
+    triangular, lower = [[10**20, "z"], [0, 1]], [[0, 0], ["z", 0]]
+    assert not gb.fixed(triangular, field).is_bounded()
+    assert gb.fixed([triangular, lower], field).is_bounded()
