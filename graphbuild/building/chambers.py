@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise, product
 from typing import Any, TypeAlias
 
+from graphbuild.building.cutoff.divisors import smith_basis, smith_steps
 from graphbuild.building.lattice import Lattice, LatticeLike, LatticesLike, as_lattices
 from graphbuild.building.lattice_class import LatticeClass, class_bytes
 from graphbuild.building.neighbors import residue_size, shared_class_bytes, sublattices, subspace_counts
@@ -78,40 +79,30 @@ def _flags(upper: Lattice, lower: Lattice) -> Iterator[tuple[LatticeClass, ...]]
         yield from ((vertex, *flag) for flag in _flags(step, lower))
 
 
-def _adapted(given: list[Lattice], which: str) -> Matrix:
-    """A basis of a chamber in which column j has the level j + 1."""
+def _adapted(given: list[Lattice], which: str) -> Lattice:
+    """L_0 of a chamber, with a basis in which column j has the level j + 1."""
     with located(f"the {which} chamber"):
         chain, d = _chain(given, 0), given[0].rank
         if len(chain) < d:
             raise GraphbuildError(f"it has {counted(len(chain), 'class', 'classes')}, but a chamber in K^{d} has {d}")
     steps = pairwise([*chain, chain[0].shifted(1)])
-    return Matrix.from_columns(
-        upper.basis.columns[lower._column_norms(upper.basis).index(-1)] for upper, lower in steps
-    )
+    columns = (upper.basis.columns[lower._column_norms(upper.basis).index(-1)] for upper, lower in steps)
+    return Lattice._with_basis(Matrix.from_columns(columns), 0)
 
 
 def _common_apartment(a: LatticesLike, b: LatticesLike, field: FieldLike) -> tuple[Matrix, list[int]]:
     """A basis whose levels in the second chamber are 1, ..., d, and its levels in the first.
 
-    Each step takes the entry that rises least from the one chamber to the other, and clears its row. That adds to a
-    column only vectors of higher level, and in the end no two columns start in the same row.
+    The levels, divided by d, are the values of a norm at the centre of the chamber, and a basis splits both norms.
     """
     with located("the first chamber"):
         first = as_lattices(a, field)
     with located("the second chamber"):
         second = as_lattices(b, field)
-    as_lattices([first[0], second[0]])
-    start, d = _adapted(first, "first"), first[0].rank
-    columns, levels = [list(column) for column in start.solve(_adapted(second, "second")).columns], [0] * d
-    left = set(range(d))
-    while left:
-        rise, j, i = min((d * x._order + i - j, j, i) for j in left for i, x in enumerate(columns[j]) if x)
-        left.remove(j)
-        levels[j] = rise + j + 1
-        for k in left:
-            if factor := columns[k][i] / columns[j][i]:
-                columns[k] = [x - factor * y for x, y in zip(columns[k], columns[j], strict=True)]
-    return start @ Matrix.from_columns(columns), levels
+    d = as_lattices([first[0], second[0]])[0].rank
+    start, end = _adapted(first, "first"), _adapted(second, "second")
+    steps = sorted(smith_steps(start, end, [*range(d), *range(d)], d), key=lambda step: step[1])
+    return smith_basis(start, steps), [rise + level for level, (rise, _, _) in enumerate(steps, 1)]
 
 
 def weyl_distance(a: LatticesLike, b: LatticesLike, field: FieldLike = None) -> tuple[int, ...]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from graphbuild.building.neighbors import subspace_counts
 from graphbuild.complexes.flag_complex import edges_in_order
-from graphbuild.core.kernels import Buffer, Int64_2D, Int64_3D, Kernel, subroutine
+from graphbuild.core.kernels import Int64_2D, Int64_3D, Kernel, subroutine
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array
 from graphbuild.core.progress import progress
@@ -62,10 +62,10 @@ class SchubertCells:
     def _digit_arithmetic(self) -> "_Digits":
         K, q, d, n = self._field, self.q, self._d, self._r + 1
         p, m, completion = K.residue_characteristic, K.degree, K._completion
-        sums, carries = np.zeros((n * d, m), np.int64), not K.characteristic
+        work, sums, carries = np.empty((d, n * d), np.int64), np.zeros((n * d, m), np.int64), int(not K.characteristic)
         # In a tree a step only drops a digit, so the arithmetic does not matter.
         if d == 2 or m * K.ramification == 1 or completion is None:
-            return _Digits(q, p, int(carries), sums[:0], np.empty((0, 0, 0), np.int64), sums)
+            return _Digits(q, p, carries, sums[:0], np.empty((0, 0, 0), np.int64), sums, work)
         basis, length = K._residue_basis(), 1 if isinstance(K, FiniteLaurentField) else n
 
         def times_basis(a: Integral) -> list[list[int]]:
@@ -74,9 +74,8 @@ class SchubertCells:
 
         coordinates = np.arange(q)[:, None] // p ** np.arange(m) % p
         multiples = np.tensordot(coordinates, np.array(list(map(times_basis, basis))), 1)
-        return _Digits(
-            q, p, int(carries), coordinates, np.concatenate([multiples, [times_basis(K._integral(p))]]), sums
-        )
+        multiples = np.concatenate([multiples, [times_basis(K._integral(p))]])
+        return _Digits(q, p, carries, coordinates, multiples, sums, work)
 
     def edges(self) -> Array:
         q, d = self.q, self._d
@@ -87,26 +86,23 @@ class SchubertCells:
         check_limit("simplices", total, "the ball has {} edges", "ask only for the count")
         free = {x: np.array(digits, np.int64).reshape(-1, 2) for x, digits in self._free.items()}
         digits = self._digit_arithmetic()
-        work = np.empty((d, (self._r + 1) * d), np.int64)
-        edges, done = np.empty((total, 2), np.int64), 0
+        edges, done, size = np.empty((total, 2), np.int64), 0, max(1, 2**23 // digits.work.size)
         with progress("edges", total) as report:
             for x in self.exponents:
                 high = sorted((j for j in range(d) if x[j]), key=lambda j: (x[j], j))
                 for lowered in (J for size in range(len(high)) for J in combinations(high, size + 1)):
                     y = tuple(x[j] - (j in lowered) for j in range(d))
                     mixing = [(j, i) for j, i in combinations(high, 2) if j in lowered and i not in lowered]
-                    mixed = np.array(mixing, np.int64).reshape(-1, 2)
-                    cells = _Cells(np.array([x, y], np.int64), free[x], free[y], mixed, start[x], start[y])
-                    count, size = q ** (len(free[x]) + len(mixing)), max(1, 2**23 // work.size)
-                    for first in range(0, count, size):
+                    cells, mixed = np.array([[*x, start[x]], [*y, start[y]]]), np.array(mixing, np.int64).reshape(-1, 2)
+                    for first in range(0, count := q ** (len(free[x]) + len(mixing)), size):
                         out = edges[done : done + min(size, count - first)]
-                        _rise(10 * total * work.size, cells, digits, work, first, out)
+                        _rise(10 * total * digits.work.size, cells, free[x], free[y], mixed, digits, first, out)
                         report(done := done + len(out))
         return edges_in_order(edges)
 
 
 class _Digits(NamedTuple):
-    """How digits are multiplied and added."""
+    """How digits are multiplied and added, and the room for that."""
 
     q: int
     p: int
@@ -115,6 +111,7 @@ class _Digits(NamedTuple):
     # Entry (c, b, tm + k) is coordinate k at z^t of digit c times basis member b. The last c is p, which carries.
     multiples: Int64_3D
     sums: Int64_2D  # the coordinates that are still to be added at each place; zero between two calls
+    work: Int64_2D  # the digits of a basis, by column and place
 
 
 @subroutine
@@ -128,9 +125,9 @@ def _spread(factor: int, c: int, b: int, place: int, d: int, digits: _Digits) ->
 
 
 @subroutine
-def _add_multiple(work: Buffer, j: int, i: int, c: int, shift: int, digits: _Digits) -> None:
+def _add_multiple(j: int, i: int, c: int, shift: int, digits: _Digits) -> None:
     """Add c z^(shift/d) times column i to column j. A negative c is minus the digit -c."""
-    (d, size), (q, p, carries, coordinates, multiples, sums) = work.shape, digits
+    (q, p, carries, coordinates, multiples, sums, work), (d, size) = digits, digits.work.shape
     for m in range(shift, size):
         x = work[i, m - shift]
         if len(multiples) == 0:
@@ -155,49 +152,39 @@ def _add_multiple(work: Buffer, j: int, i: int, c: int, shift: int, digits: _Dig
             work[j, m] = total
 
 
-class _Cells(NamedTuple):
-    """Two cells: their exponents, their free digits, the columns that mix, and the ids at which they start."""
-
-    exponents: Int64_2D
-    free: Int64_2D
-    new_free: Int64_2D
-    mixing: Int64_2D
-    start: int
-    new_start: int
-
-
 @Kernel
-def _rise(cells: _Cells, digits: _Digits, work: Int64_2D, first: int, out: Int64_2D) -> None:
-    """Edges from one cell to another. The digits of an edge's number are those of its lower lattice, and
-    then those of the echelon form whose columns are divided by z."""
-    exponents, free, new_free, mixing, start, new_start = cells
-    (d, size), q = work.shape, digits.q
+def _rise(
+    cells: Int64_2D, free: Int64_2D, new_free: Int64_2D, mixing: Int64_2D, digits: _Digits, first: int, out: Int64_2D
+) -> None:
+    """Edges between two cells, each given as its exponents and its first id. The digits of an edge's number are those
+    of its lower lattice, and then those of the echelon form that mixes the columns before they are divided by z."""
+    work, (d, size), q = digits.work, digits.work.shape, digits.q
     for e in range(len(out)):
         for j in range(d):
             for m in range(size):
                 work[j, m] = 0
-            work[j, exponents[0, j] * d + j] = 1
+            work[j, cells[0, j] * d + j] = 1
         rest, unit = first + e, 1
         for f in range(len(free)):
             work[free[f, 0], free[f, 1]] = rest % q
             rest, unit = rest // q, unit * q
-        out[e, 0] = start + (first + e) % unit
+        out[e, 0] = cells[0, d] + (first + e) % unit
         for f in range(len(mixing)):
             if rest % q:
-                _add_multiple(work, mixing[f, 0], mixing[f, 1], rest % q, 0, digits)
+                _add_multiple(mixing[f, 0], mixing[f, 1], rest % q, 0, digits)
             rest //= q
         for j in range(d):
-            if exponents[1, j] < exponents[0, j]:
+            if cells[1, j] < cells[0, j]:
                 for m in range(size):
                     work[j, m] = work[j, m + d] if m + d < size else 0
         for j in range(d):
-            for m in range(exponents[1, j] * d + j + 1, size - d):
+            for m in range(cells[1, j] * d + j + 1, size - d):
                 if work[j, m]:
                     i = m % d
-                    shift = m - i - exponents[1, i] * d
+                    shift = m - i - cells[1, i] * d
                     if shift >= 0:
-                        _add_multiple(work, j, i, -work[j, m], shift, digits)
+                        _add_multiple(j, i, -work[j, m], shift, digits)
         number = 0
         for f in range(len(new_free) - 1, -1, -1):
             number = number * q + work[new_free[f, 0], new_free[f, 1]]
-        out[e, 1] = new_start + number
+        out[e, 1] = cells[1, d] + number
