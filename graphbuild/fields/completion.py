@@ -5,13 +5,13 @@ digits in base q are the entry's digits by powers of z. So over Q_p the key is t
 """
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, reduce
 from operator import add
 from typing import Any, TypeAlias
 
-from flint import fmpz, fmpz_mat, fmpz_poly
+from flint import fmpz, fmpz_mat, fmpz_poly, fq_default_poly
 
 from graphbuild.core.scalars import flint_matrix
 from graphbuild.fields.minors import MOST_EXPANDED, determinant
@@ -38,19 +38,32 @@ def multiplicity(z: Residue, a: Residue) -> int:
     return order
 
 
-class Completion(ABC):
-    """A field gives the arithmetic of digits, and inherits the linear algebra."""
+def lowest_exponent(x: Residue) -> int:
+    """That of the first term of a nonzero polynomial, by bisection."""
+    if x.truncate(1):
+        return 0
+    end = 2
+    while not x.truncate(end):
+        end *= 2
+    return bisect_left(range(1, end), True, end // 2, key=lambda k: bool(x.truncate(k)))
 
-    has_words = True  # whether ``fields.cutoff`` can hold the digits
+
+class Completion:
+    """Here residues are polynomials over a finite field, and z is an irreducible one. The digits have lower degree.
+
+    Other rings change the arithmetic of digits, and inherit the linear algebra.
+    """
+
     first_precision = 16  # at which a determinant is tried
+    carry: Callable[[int], Residue]  # at a ramified prime, p/z modulo z^n
 
-    def __init__(self, size: int) -> None:
-        self.size = size  # of the residue field
-        self.most_index = min(MOST_DIGITS, _MOST_BITS // size.bit_length())  # of a class that has a key
-
-    def carry(self, n: int) -> Residue:
-        """p/z modulo z^n, at a ramified prime."""
-        raise NotImplementedError
+    def __init__(self, z: Residue, p: int, degree: int, short: Callable[[int], Residue], digits: int = 1) -> None:
+        """The residue field has p^degree members. ``short`` is ``numbered`` for numbers of so many digits."""
+        self._z, self._p, self.size = z, p, p**degree
+        self._short, self._least_long = short, self.size**digits
+        self.most_index = min(MOST_DIGITS, _MOST_BITS // self.size.bit_length())  # of a class that has a key
+        self.power: Callable[[int], Residue] = lru_cache(MOST_DIGITS)(lambda k: z ** int(k))
+        self.numbered: Callable[[int], Residue] = lru_cache(_KEPT)(self._numbered)
 
     def embed(self, a: Any, n: int) -> Residue:
         """A member of the field's ring A, modulo z^n."""
@@ -60,21 +73,17 @@ class Completion(ABC):
         """Some digits as a member of A."""
         return x
 
-    @abstractmethod
     def order(self, x: Residue) -> int:
         """The valuation of a nonzero x."""
+        return multiplicity(self._z, x)
 
-    @abstractmethod
-    def power(self, k: int) -> Residue:
-        """z^k."""
-
-    @abstractmethod
     def cut(self, x: Residue, k: int) -> Residue:
         """The digits of x below z^k."""
+        return x % self.power(k)
 
-    @abstractmethod
     def quotient(self, x: Residue, k: int, n: int) -> Residue:
         """(x - cut(x, k)) / z^k, modulo z^n."""
+        return x // self.power(k)
 
     def split(self, x: Residue, k: int, n: int) -> tuple[Residue, Residue]:
         """The ``cut`` and the ``quotient``, which may be found together."""
@@ -84,17 +93,33 @@ class Completion(ABC):
         """Something short that is congruent to x modulo z^n. It may be cheaper to find than the digits."""
         return self.cut(x, n)
 
-    @abstractmethod
     def inverse(self, unit: Residue, n: int) -> Residue:
         """Modulo z^n."""
+        return unit.xgcd(self.power(n))[1]
 
-    @abstractmethod
     def number(self, x: Residue) -> int:
         """Some digits, as one integer in base q."""
+        number, unit = 0, 1
+        while x:
+            x, digit = divmod(x, self._z)
+            number += unit * self._in_base_p(digit) if digit else 0
+            unit *= self.size
+        return number
 
-    @abstractmethod
-    def numbered(self, number: int) -> Residue:
-        """The inverse of ``number``."""
+    def _in_base_p(self, x: Residue) -> int:
+        """The integer whose digits are the coordinates of a polynomial over GF(p)."""
+        p, number = self._p, 0
+        for y in reversed([y for c in x.coeffs() for y in c.to_list()] if type(x) is fq_default_poly else x.coeffs()):
+            number = number * p + int(y)
+        return number
+
+    def _numbered(self, number: int) -> Residue:
+        """The inverse of ``number``. It splits at a power of 2, so entries with the same first digits share a part."""
+        if number < self._least_long:
+            return self._short(number)
+        half = 1 << ((number.bit_length() - 1) // self.size.bit_length() // 2).bit_length()
+        high, low = divmod(number, self.size**half)
+        return self.numbered(high) * self.power(half) + self.numbered(low)
 
     # Square matrices. Here they are lists of columns.
 
@@ -107,8 +132,7 @@ class Completion(ABC):
         return [x for column in a for x in column]
 
     def of_key(self, key: Sequence[int]) -> Square:
-        zero = self.numbered(0)
-        return self.square([self.numbered(x) if x else zero for x in key])
+        return self.square(list(map(self.numbered, key)))
 
     def product(self, a: Square, b: Square) -> Square:
         zero, columns = self.numbered(0), []
@@ -207,32 +231,20 @@ class IntegerCompletion(Completion):
     first_precision = 128  # the determinant is found exactly anyway
 
     def __init__(self, p: int) -> None:
-        super().__init__(p)
-        self._p, powers = fmpz(p), [fmpz(p) ** k for k in range(2 + 200 // p.bit_length())]
+        super().__init__(fmpz(p), p, 1, fmpz)
+        self.numbered, powers = fmpz, list(map(self.power, range(2 + 200 // p.bit_length())))
         self._high_power, self._order_by_length = powers[-1], {x.bit_length(): k for k, x in enumerate(powers)}
 
     def order(self, x: Residue) -> int:
         if (common := self._high_power.gcd(x)) != self._high_power:
             return self._order_by_length[common.bit_length()]
-        return multiplicity(self._p, x)
-
-    def power(self, k: int) -> Residue:
-        return self._p**k
-
-    def cut(self, x: Residue, k: int) -> Residue:
-        return x % self._p**k
-
-    def quotient(self, x: Residue, k: int, n: int) -> Residue:
-        return x // self._p**k
+        return multiplicity(self._z, x)
 
     def inverse(self, unit: Residue, n: int) -> Residue:
-        return pow(unit, -1, self._p**n)
+        return pow(unit, -1, self.power(n))
 
     def number(self, x: Residue) -> int:
         return int(x)
-
-    def numbered(self, number: int) -> Residue:
-        return fmpz(number)
 
     def square(self, entries: Sequence[Residue]) -> Square:
         d = math.isqrt(len(entries))
@@ -241,9 +253,6 @@ class IntegerCompletion(Completion):
     def entries(self, a: Square) -> Sequence[Residue]:
         return a.entries()[::-1]
 
-    def of_key(self, key: Sequence[int]) -> Square:
-        return self.square(key)
-
     def product(self, a: Square, b: Square) -> Square:
         return b * a
 
@@ -251,14 +260,14 @@ class IntegerCompletion(Completion):
         return a.transpose()
 
     def adjugate(self, form: Square, index: int, n: int) -> Square:
-        return (form.inv() * self._p**index).numer_denom()[0]
+        return (form.inv() * self.power(index)).numer_denom()[0]
 
     def divisors(self, a: Square, n: int) -> list[int]:
         smith = a.snf()
         return [min(self.order(x), n) if (x := smith[i, i]) else n for i in range(a.nrows())]
 
     def index(self, a: Square, n: int) -> int:
-        return self.order(whole) if (whole := a.det() % self._p**n) else n
+        return self.order(whole) if (whole := a.det() % self.power(n)) else n
 
     def leading_terms(self, matrices: Sequence[Square], n: int) -> tuple[list[int], int]:
         orders, d = [], matrices[0].nrows()
@@ -272,7 +281,7 @@ class IntegerCompletion(Completion):
     def hermite(self, a: Square, index: int) -> tuple[Key, int]:
         # With p^index Z^d the columns span a lattice over Z that has no other prime in its index.
         above, below, upper_half = _halves(d := a.nrows())
-        form = upper_half * (above * a + below * self._p**index).hnf()
+        form = upper_half * (above * a + below * self.power(index)).hnf()
         return self._lowest(list(map(int, form.entries()[::-1])), index, d)
 
 
@@ -284,50 +293,17 @@ def _halves(d: int) -> tuple[fmpz_mat, fmpz_mat, fmpz_mat]:
 
 
 class SeriesCompletion(Completion):
-    """GF(q)[[z]], on the polynomials of the field GF(q)((z))."""
+    """GF(q)[[z]], where the digits are the coefficients."""
 
     first_precision = 64  # short polynomials cost the same at any precision
-
-    def __init__(self, field: Any) -> None:
-        super().__init__(field.residue_size)
-        self._field, self._one = field, field._integral(1)
-        self._numbered = lru_cache(_KEPT)(self._series)
-
-    def order(self, x: Residue) -> int:
-        return 0 if x.truncate(1) else 1 if x.truncate(2) else self._field._order(x)
-
-    def power(self, k: int) -> Residue:
-        return self._one.left_shift(k)
+    order = staticmethod(lowest_exponent)
+    number = Completion._in_base_p
 
     def cut(self, x: Residue, k: int) -> Residue:
         return x.truncate(k)
-
-    def shortened(self, x: Residue, n: int) -> Residue:
-        return x.truncate(n)
 
     def quotient(self, x: Residue, k: int, n: int) -> Residue:
         return x.right_shift(k)
 
     def inverse(self, unit: Residue, n: int) -> Residue:
         return unit.inverse_series_trunc(n)
-
-    def number(self, x: Residue) -> int:
-        p, number = self._field.characteristic, 0
-        for digit in reversed(x.coeffs() if self.size == p else [y for c in x.coeffs() for y in c.to_list()]):
-            number = number * p + int(digit)
-        return number
-
-    def numbered(self, number: int) -> Residue:
-        return self._numbered(number)
-
-    def _series(self, number: int) -> Residue:
-        if (length := number.bit_length() // self.size.bit_length()) >= 8:
-            half = 2 ** (length.bit_length() - 2)  # so that entries with the same first digits share a part
-            high, low = divmod(number, self.size**half)
-            return self._numbered(high).left_shift(half) + self._numbered(low)
-        p, m = self._field.characteristic, self._field.degree
-        digits: list[int] = []
-        while number or len(digits) % m:
-            number, digit = divmod(number, p)
-            digits.append(digit)
-        return self._field._with_coefficients([digits[i::m] for i in range(m)])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import fmpz_mod, fmpz_mod_poly, fmpz_poly, fq_default, fq_default_poly, nmod, nmod_poly
+from flint import fmpq_poly, fmpz_mod, fmpz_mod_poly, fmpz_poly, fq_default, fq_default_poly, nmod, nmod_poly
 
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import check_limit
@@ -40,11 +40,12 @@ def as_rational(x: Any, characteristic: int) -> Exact | None:
     return exact(x) if isinstance(x, numbers.Rational) or is_whole(x) else None
 
 
-def _polynomial(f: Any, characteristic: int) -> Any:
-    """A polynomial of FLINT as it is, and a list of coefficients with the integers of Python."""
-    if type(f).__module__.startswith("flint") and hasattr(f, "coeffs"):
+def _polynomial(f: Any, field: ValuedField) -> Any:
+    """A polynomial over the constants of the field as it is, and any other as the list of its coefficients."""
+    if isinstance(f, type(field._integral(1)) if field._has_variable else (fmpz_poly, fmpq_poly)):
         return f
-    coefficients = as_list(f, "a polynomial that is not of python-flint")
+    is_flint, characteristic = isinstance(f, FlintPolynomial | fmpq_poly), field.characteristic
+    coefficients = f.coeffs() if is_flint else as_list(f, "a polynomial that is not of python-flint")
     for k, x in enumerate(coefficients):
         if (c := as_rational(x, characteristic)) is not None and c.denominator == 1:
             coefficients[k] = int(c)
@@ -140,15 +141,15 @@ class Element:
         >>> Element.from_fraction(field("GF(2)(T) at T + 1"), *x.fraction()).valuation
         1
         """
-        top, bottom = (_polynomial(f, field.characteristic) for f in (numerator, denominator))
-        (a, b, i), (c, d, j) = field._of_polynomial(top), field._of_polynomial(bottom)
+        (a, b, i), (c, d, j) = (field._of_polynomial(_polynomial(f, field)) for f in (numerator, denominator))
         return Element._quotient(field, a * d, b * c, i - j)
 
     def fraction(self) -> tuple[FlintPolynomial, FlintPolynomial]:
         """The numerator and the denominator, which do not depend on the prime or the place.
 
         They are coprime polynomials of python-flint, over Z or GF(q), in the field's own variable or generator. In Q
-        and in a number field the denominator is a constant.
+        and in a number field the denominator is a constant. In Q(a)((z)), a numerator that involves a is an object
+        of our own, since python-flint has no such polynomials.
 
         Examples
         --------
@@ -271,11 +272,9 @@ class Element:
         if not isinstance(other, Element):
             x = as_rational(other, self.field.characteristic)
             return x is not None and self * x.denominator == Element.rational(self.field, x.numerator)
-        return (
-            (self._order, self._numerator, self._denominator) == (other._order, other._numerator, other._denominator)
-            if self.field == other.field
-            else False
-        )
+        if self.field != other.field:
+            return False
+        return (self._order, self._numerator, self._denominator) == (other._order, other._numerator, other._denominator)
 
     def __hash__(self) -> int:
         return self.field._hash_of(self._numerator, self._denominator, self._order)

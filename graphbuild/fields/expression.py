@@ -1,8 +1,6 @@
 """The grammar of an entry: text becomes a tree, with no arithmetic and no ``eval``."""
 
-import math
 import re
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from graphbuild.core.errors import GraphbuildError, LimitError, quoted
@@ -11,7 +9,7 @@ from graphbuild.core.numbers import DECIMAL, MINUS_SIGNS, decimal
 
 
 class Node(NamedTuple):
-    """``kind`` is number, name, sum, product, negative, reciprocal, power, O, Mod, or call, as in Z(5)."""
+    """``kind`` is number, name, sum, product, negative, power, O, Mod, or call, as in Z(5)."""
 
     kind: str
     parts: tuple[Any, ...]
@@ -21,12 +19,15 @@ _TOKEN = re.compile(rf"(\s*)(?:({DECIMAL})|([^\W\d]\w*)|(\*\*|\S))")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _SIGNS = MINUS_SIGNS | str.maketrans("×·⋅∗÷⁄{}", "****//()")
 _FRACTIONS = {"Fraction", "Rational"}
+_CLOSING = {")": "a closing bracket", "]": "a closing bracket", ",": "a comma", "end": "an operator"}
 _RESIDUES = {"Mod", "ZmodpZObj", "ZmodnZObj"}  # of PARI, and of GAP, which has no Z(p) for a large p
 
 
 def parse_expression(text: str) -> Node:
     text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda m: f"^({m[0].translate(_RAISED)})", text)
-    return _Grammar(text.translate(_SIGNS).replace("//", "/").strip()).entry()
+    if not (text := text.translate(_SIGNS).replace("//", "/").strip()):
+        raise GraphbuildError("it is empty")
+    return _Grammar(text).until("end", 0)
 
 
 def names_in(node: Node) -> set[str]:
@@ -35,19 +36,8 @@ def names_in(node: Node) -> set[str]:
     return {name for part in node.parts if isinstance(part, Node) for name in names_in(part)}
 
 
-def evaluated(
-    node: Node, number: Callable[[int], Any], named: Callable[[str], Any], add: Callable[..., Any] = sum
-) -> Any:
-    """The value, in another system, of an entry as we print it: with no decimal, and no name in an exponent."""
-    kind, parts = node
-    if kind in ("number", "name"):
-        return (number if kind == "number" else named)(parts[0])
-    if kind == "power":
-        return evaluated(parts[0], number, named, add) ** evaluated(parts[1], int, named)
-    values = [evaluated(part, number, named, add) for part in parts]
-    if kind in ("sum", "product"):
-        return (add if kind == "sum" else math.prod)(values)
-    return -values[0] if kind == "negative" else 1 / values[0]
+def _reciprocal(node: Node) -> Node:
+    return Node("power", (node, Node("number", (-1,))))
 
 
 class _Token(NamedTuple):
@@ -58,13 +48,10 @@ class _Token(NamedTuple):
 
 class _Grammar:
     def __init__(self, text: str) -> None:
-        self._tokens = [
-            _Token(
-                "number" if number else "name" if name else sign.replace("**", "^"), number or name or sign, gap != ""
-            )
-            for gap, number, name, sign in _TOKEN.findall(text)
-        ]
-        self._tokens = [_Token("end", "", False), *reversed(self._tokens)]
+        self._tokens = [_Token("end", "", False)]  # the next is last
+        for gap, number, name, sign in reversed(_TOKEN.findall(text)):
+            kind = "number" if number else "name" if name else sign.replace("**", "^")
+            self._tokens.append(_Token(kind, number or name or sign, gap != ""))
 
     @property
     def _next(self) -> _Token:
@@ -73,32 +60,24 @@ class _Grammar:
     def _take(self, *kinds: str) -> _Token | None:
         return self._tokens.pop() if self._next.kind in kinds else None
 
-    def _unexpected(self, wanted: str) -> GraphbuildError:
-        found = "it ends" if self._next.kind == "end" else f"{quoted(self._next.text)} stands"
-        return GraphbuildError(f"{found} where {wanted} should come")
-
     def _expect(self, kind: str, wanted: str) -> None:
         if not self._take(kind):
-            raise self._unexpected(wanted)
+            found = "it ends" if self._next.kind == "end" else f"{quoted(self._next.text)} stands"
+            raise GraphbuildError(f"{found} where {wanted} should come")
 
-    def entry(self) -> Node:
-        if self._next.kind == "end":
-            raise GraphbuildError("it is empty")
-        node = self._sum(0)
-        self._expect("end", "an operator")
-        return node
-
-    def _sum(self, depth: int) -> Node:
+    def until(self, closing: str, depth: int) -> Node:
+        """A sum, and the token that must close it."""
         terms = [self._product(depth)]
         while self._next.kind in ("+", "-"):
             terms.append(self._product(depth))
+        self._expect(closing, _CLOSING[closing])
         return terms[0] if len(terms) == 1 else Node("sum", tuple(terms))
 
     def _product(self, depth: int) -> Node:
         factors = [self._power(depth)]
         while True:
             if self._take("/"):
-                factors.append(Node("reciprocal", (self._power(depth),)))
+                factors.append(_reciprocal(self._power(depth)))
                 if self._next.kind in ("name", "(") and not self._next.spaced:
                     raise GraphbuildError("it is ambiguous: a/bc may mean (a/b)*c or a/(b*c); write one of them")
             elif self._take("*") or self._next.kind in ("name", "("):
@@ -112,10 +91,11 @@ class _Grammar:
         negative = False
         while sign := self._take("+", "-"):
             negative ^= sign.kind == "-"
-        node = self._atom(depth)
-        if self._take("^"):
-            node = Node("power", (node, self._power(depth + 1)))
+        node = self._raised(self._atom(depth + 1), depth + 1)
         return Node("negative", (node,)) if negative else node
+
+    def _raised(self, base: Node, depth: int) -> Node:
+        return Node("power", (base, self._power(depth))) if self._take("^") else base
 
     def _atom(self, depth: int) -> Node:
         if token := self._take("number"):
@@ -123,9 +103,7 @@ class _Grammar:
         if token := self._take("name"):
             return self._name(token.text, depth)
         self._expect("(", "a number, a name or a bracket")
-        node = self._sum(depth + 1)
-        self._expect(")", "a closing bracket")
-        return node
+        return self.until(")", depth)
 
     def _argument(self) -> str | None:
         """The 5 of GAP's Z(5), or the 1 of Singular's x(1) or of Sage's K(1)."""
@@ -137,24 +115,15 @@ class _Grammar:
 
     def _name(self, name: str, depth: int) -> Node:
         if name == "O" and self._take("("):
-            node = Node("O", (self._sum(depth + 1),))
-        elif name == "O" and self._take("["):  # Mathematica writes O[z]^9
-            node = self._sum(depth + 1)
-            self._expect("]", "a closing bracket")
-            return Node("O", (Node("power", (node, self._power(depth + 1))) if self._take("^") else node,))
-        elif name in _FRACTIONS and self._take("("):
-            top = self._sum(depth + 1)
-            self._expect(",", "a comma")
-            node = Node("product", (top, Node("reciprocal", (self._sum(depth + 1),))))
-        elif name in _RESIDUES and self._take("("):
-            residue = self._sum(depth + 1)
-            self._expect(",", "a comma")
-            node = Node("Mod", (residue, self._sum(depth + 1)))
-        elif name not in ("z", "a", "p", "I") and not self._next.spaced and (argument := self._argument()):
+            return Node("O", (self.until(")", depth),))
+        if name == "O" and self._take("["):  # Mathematica writes O[z]^9
+            return Node("O", (self._raised(self.until("]", depth), depth),))
+        if name in _FRACTIONS and self._take("("):
+            return Node("product", (self.until(",", depth), _reciprocal(self.until(")", depth))))
+        if name in _RESIDUES and self._take("("):
+            return Node("Mod", (self.until(",", depth), self.until(")", depth)))
+        if name not in ("z", "a", "p", "I") and not self._next.spaced and (argument := self._argument()):
             return Node("call", (name, argument))
-        elif len(name) > 1 and self._next.kind in ("(", "[") and not self._next.spaced:
+        if len(name) > 1 and self._next.kind in ("(", "[") and not self._next.spaced:
             raise GraphbuildError(f"{quoted(name)} looks like a function, but entries are rational expressions")
-        else:
-            return Node("name", (name,))
-        self._expect(")", "a closing bracket")
-        return node
+        return Node("name", (name,))

@@ -2,57 +2,26 @@
 
 import ctypes
 import math
-import re
-from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
+from itertools import count
 from typing import Any
 
 import flint
 from flint import fmpq_poly, fmpz, fmpz_poly
 
 from graphbuild.core.limits import check_limit
-from graphbuild.fields.completion import SeriesCompletion
+from graphbuild.fields.completion import SeriesCompletion, lowest_exponent
+from graphbuild.fields.printed import fraction_text
+from graphbuild.fields.printed import polynomial_text as polynomial_text
 from graphbuild.fields.valued_field import Integral, Polynomial, Rows, ValuedField
 
 _MOST_PACKED_TERMS, _MOST_PACKED_BITS = 2**13, 2**22  # of one entry
 _WORD = 64
-_TERM = re.compile(r"(-?)(?:([0-9]{1,600})|(?:([0-9]{1,600})\*)?([a-zA-Z])(?:\^(-?[0-9]{1,3}))?)")
 
 
 def _integer_bits(height: int) -> int:
     """FLINT holds a small integer in a word, and any other on the heap, behind a pointer and two headers."""
     return _WORD if height <= _WORD - 2 else height + 5 * _WORD
-
-
-def polynomial_text(terms: Iterable[tuple[str, int]], variable: str) -> str:
-    """The sum of the terms (coefficient, exponent)."""
-    parts = []
-    for c, k in terms:
-        if c != "0":
-            factor = {"1": "", "-1": "-"}.get(c, f"({c})*" if " " in c else f"{c}*")
-            parts.append(factor + (variable if k == 1 else f"{variable}^{k}") if k else c)
-    return " + ".join(parts).replace("+ -", "- ") or "0"
-
-
-def polynomial_terms(text: str, variable: str) -> list[tuple[int, int]] | None:
-    """The exponents and coefficients in a ``polynomial_text`` whose numbers are whole and short, or else None."""
-    terms = []
-    for term in text.replace(" - ", " + -").split(" + "):
-        if not (match := _TERM.fullmatch(term)) or match[4] not in (None, variable):
-            return None
-        terms.append((int(match[5] or 1) if match[4] else 0, int(match[1] + (match[2] or match[3] or "1"))))
-    return terms
-
-
-def fraction_text(top: str, bottom: str) -> str:
-    if bottom == "1":
-        return top
-    return (f"({top})" if " " in top else top) + "/" + (bottom if bottom.isalnum() else f"({bottom})")
-
-
-def power_text(unit: str, symbol: str, k: int) -> str:
-    """A unit times a power of the uniformizer."""
-    return {"1": "", "-1": "-"}.get(unit, f"({unit})*" if " " in unit else f"{unit}*") + f"{symbol}^{k}"
 
 
 class LaurentField(ValuedField):
@@ -61,20 +30,23 @@ class LaurentField(ValuedField):
     symbol = "z"
     _has_variable = True
     _digit_bits = _WORD
+    _ring: Any  # makes a polynomial from the list of its coefficients
+    _order = staticmethod(lowest_exponent)
 
-    @abstractmethod
-    def _coefficient_text(self, a: Integral, k: int) -> str: ...
+    def _integral(self, n: int) -> Integral:
+        return self._ring([n])
 
-    def _order(self, a: Integral) -> int:
-        if a.truncate(1):
-            return 0
-        low, high = 1, 2
-        while not a.truncate(high):
-            low, high = high, 2 * high
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if a.truncate(middle) else (middle, high)
-        return low
+    def _of_polynomial(self, f: Polynomial | Sequence[int]) -> tuple[Integral, Integral, int]:
+        return self._ring(f) if isinstance(f, list) else f, self._ring([1]), 0
+
+    def _lowest_terms(self, a: Integral, b: Integral, is_monic: bool = False) -> tuple[Integral, Integral]:
+        """The constant of the denominator becomes 1, or over Z positive; if ``is_monic``, its leading coefficient."""
+        if b.is_one():
+            return a, b
+        g = a.gcd(b)
+        x, y = (b.leading_coefficient(), g.leading_coefficient()) if is_monic else (b[0], g[0])
+        g = g * (x / y) if self.characteristic else g if x * y > 0 else -g
+        return a // g, b // g
 
     def _shift(self, a: Integral, k: int) -> Integral:
         if k > 1000:
@@ -87,42 +59,28 @@ class LaurentField(ValuedField):
     def _coefficients(self, a: Integral, n: int | None = None) -> list[list[int]]:
         return [list(map(int, (a if n is None else a.truncate(n)).coeffs()))]
 
+    def _with_coefficients(self, parts: Sequence[Sequence[int]]) -> Integral:
+        return self._ring(list(parts[0]))
+
     def _text(self, a: Integral, b: Integral, k: int) -> str:
-        return fraction_text(polynomial_text(self._terms(a, k), "z"), polynomial_text(self._terms(b, 0), "z"))
+        top, bottom = zip(self._coefficient_texts(a), count(k)), zip(self._coefficient_texts(b), count())
+        return fraction_text(polynomial_text(top, "z"), polynomial_text(bottom, "z"))
 
     def _descending(self, a: Integral, variable: str, shift: int = 0) -> str:
         """A polynomial times a power of its variable, as people write it outside a series."""
-        return polynomial_text(reversed(self._terms(a, shift)), variable)
+        return polynomial_text(reversed(list(zip(self._coefficient_texts(a), count(shift)))), variable)
 
-    def _terms(self, a: Integral, shift: int) -> list[tuple[str, int]]:
-        return [(self._coefficient_text(a, k), k + shift) for k in range(a.length())]
+    def _coefficient_texts(self, a: Integral) -> Iterable[str]:
+        return map(str, a.coeffs())
 
 
 class RationalLaurentField(LaurentField):
     """Q((z)), with A = Z[z]."""
 
+    name = "Q((z))"
     characteristic = 0
     residue_size = None
-
-    def __init__(self) -> None:
-        self.name = "Q((z))"
-        self._constants = {}
-
-    def _integral(self, n: int) -> Integral:
-        return fmpz_poly([n])
-
-    def _of_polynomial(self, f: Polynomial | Sequence[int]) -> tuple[Integral, Integral, int]:
-        return fmpz_poly(f) if isinstance(f, list) else f, fmpz_poly([1]), 0
-
-    def _with_coefficients(self, parts: Sequence[Sequence[int]]) -> Integral:
-        return fmpz_poly(list(parts[0]))
-
-    def _lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
-        if b.is_one():
-            return a, b
-        g = a.gcd(b)
-        g = g if b[0] * g[0] > 0 else -g
-        return a // g, b // g
+    _ring = fmpz_poly
 
     def _expansion(self, a: Integral, b: Integral, n: int) -> tuple[Integral, Integral]:
         # Newton's iteration doubles the number of right digits of 1/b.
@@ -137,9 +95,6 @@ class RationalLaurentField(LaurentField):
         length = 1 + sum(a.degree() * n for a, n in powers if a)
         height = sum((a.height_bits() + (a.length() > 1)) * n for a, n in powers if a != 1 and a != -1)
         return length * _integer_bits(height)
-
-    def _coefficient_text(self, a: Integral, k: int) -> str:
-        return str(a[k])
 
     def _packed(self, rows: Rows) -> tuple[Rows, Integral, Callable[[Integral], int]]:
         """Kronecker's substitution z = 2^B. If 2^B exceeds every coefficient of a minor, the trailing zeros of its
@@ -162,13 +117,11 @@ class FiniteLaurentField(LaurentField):
         self.name = f"GF({p**degree})((z))"
         self.characteristic = p
         self.residue_size = p**degree
-        self._constants = {}
         self.degree = degree
-        self._ring: Any
         if degree > 1:
             self._residues: Any = flint.fq_default_ctx(p, degree, "a")
             self._ring = flint.fq_default_poly_ctx(self._residues)
-            self._constants = {"a": (self._digit(p), self._digit(1))}
+            self._generator, self._constants = "a", {"a": (self._digit(p), self._digit(1))}
             # A small field has a table of logarithms. In any other, each coefficient is a polynomial on the heap.
             self._digit_bits = _WORD if self._residues.fq_type.name == "FQ_ZECH" else _WORD * (10 + degree)
         elif p < 2**63:
@@ -178,13 +131,7 @@ class FiniteLaurentField(LaurentField):
             self._digit_bits = _integer_bits(p.bit_length())
         # python-flint crashes if the garbage collector clears a ring before its polynomials, as it may at the exit.
         ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._ring))
-        self._completion = SeriesCompletion(self)
-
-    def _integral(self, n: int) -> Integral:
-        return self._ring([n % self.characteristic])
-
-    def _of_polynomial(self, f: Polynomial | Sequence[int]) -> tuple[Integral, Integral, int]:
-        return self._ring(f) if isinstance(f, list) else f, self._integral(1), 0
+        self._completion = SeriesCompletion(self._ring([0, 1]), p, degree, self._digit, digits=8)
 
     def _primitive_root(self, size: int) -> Integral:
         """GAP's Z(size), the generator of a subfield. Conway polynomials are chosen so that it is a power of a."""
@@ -194,9 +141,6 @@ class FiniteLaurentField(LaurentField):
         primes = [int(r) for r, _ in fmpz(p - 1).factor()]
         return self._integral(next(g for g in range(1, p) if all(pow(g, (p - 1) // r, p) != 1 for r in primes)))
 
-    def _residue_basis(self) -> list[Integral]:
-        return [self._digit(self.characteristic**i) for i in range(self.degree)]
-
     def _coefficients(self, a: Integral, n: int | None = None) -> list[list[int]]:
         if self.degree == 1:
             return super()._coefficients(a, n)
@@ -205,15 +149,8 @@ class FiniteLaurentField(LaurentField):
 
     def _with_coefficients(self, parts: Sequence[Sequence[int]]) -> Integral:
         if self.degree == 1:
-            return self._ring(list(parts[0]))
+            return super()._with_coefficients(parts)
         return self._ring([self._residues(list(term)) for term in zip(*parts, strict=True)])
-
-    def _lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
-        if b.is_one():
-            return a, b
-        g = a.gcd(b)
-        g = g * (b[0] / g[0])  # the denominator is a unit of R; let it start with 1
-        return a // g, b // g
 
     def _expansion(self, a: Integral, b: Integral, n: int) -> tuple[Integral, Integral]:
         return (a.truncate(n) if b.is_one() else a.mul_low(b.inverse_series_trunc(n), n)), self._integral(1)
@@ -222,7 +159,7 @@ class FiniteLaurentField(LaurentField):
         length = 1 + sum(a.degree() * n for a, n in powers if a)
         return length * self._digit_bits
 
-    def _coefficient_text(self, a: Integral, k: int) -> str:
+    def _coefficient_texts(self, a: Integral) -> Iterable[str]:
         if self.degree == 1:
-            return str(int(a[k]))
-        return polynomial_text(((str(c), i) for i, c in enumerate(a[k].to_list())), "a")
+            return super()._coefficient_texts(a)
+        return (polynomial_text(((str(c), i) for i, c in enumerate(x.to_list())), "a") for x in a.coeffs())

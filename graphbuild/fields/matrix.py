@@ -15,8 +15,9 @@ from graphbuild.core.limits import check_limit, check_square
 from graphbuild.core.numbers import by_squaring, whole_number
 from graphbuild.core.results import pickled
 from graphbuild.fields.completion import MOST_DIGITS
-from graphbuild.fields.element import Element, product_bits, whole_exponent
-from graphbuild.fields.integral_form import IntegralForm, form_of, plain_form
+from graphbuild.fields.element import Element, FlintPolynomial, product_bits, whole_exponent
+from graphbuild.fields.exports import sage_matrix, sympy_matrix
+from graphbuild.fields.integral_form import IntegralForm, Numerators, form_of, plain_form
 from graphbuild.fields.minors import determinant
 from graphbuild.fields.names import EntryLike, FieldLike, element, field_of
 from graphbuild.fields.parser import missing_field
@@ -109,12 +110,10 @@ class Matrix:
     @cached_property
     def _whole(self) -> tuple[Rows, int] | None:
         """A multiple of an invertible matrix over the ring A, by rows, and its val det; unless it would be long."""
-        entries, d = [x for row in self.rows for x in row], len(self.rows)
-        orders = [x._order for x in entries if x]
-        if self._index is None or max(orders) - (low := min(orders)) > MOST_DIGITS:
+        form = form_of(self.field, self.rows)
+        if self._index is None or not isinstance(form, Numerators):
             return None
-        whole = cleared(self.field, entries, low)[0]
-        return [whole[i : i + d] for i in range(0, d * d, d)], self._index - d * low
+        return form.rows, self._index - len(form.rows) * form.order
 
     @cached_property
     def rows(self) -> tuple[tuple[Element, ...], ...]:
@@ -143,7 +142,9 @@ class Matrix:
         [['1', '3'], ['2', 'z']]
         """
         rows = list(zip(*columns, strict=True))
-        return Matrix._of(rows[0][0].field, rows)
+        K = getattr(rows[0][0], "field", None) if rows else None
+        is_sound = all(type(x) is Element and x.field is K for row in rows for x in row)
+        return Matrix._of(K, rows) if K and is_sound else Matrix(rows, K)
 
     @staticmethod
     def identity(size: int, field: FieldLike = None) -> Matrix:
@@ -190,6 +191,8 @@ class Matrix:
         return tuple(zip(*self.rows, strict=True))
 
     def __getitem__(self, place: tuple[int, int]) -> Element:
+        if isinstance(place[0], slice):  # M[:, 0] would pick a row
+            raise TypeError("M[i, j] is one entry; for more, take M.rows, M.columns or M.select")
         return self.rows[place[0]][place[1]]
 
     def transpose(self) -> Matrix:
@@ -235,11 +238,7 @@ class Matrix:
         return self._shifted(whole)
 
     def _shifted(self, exponents: Sequence[int]) -> Matrix:
-        K, rows = self.field, (zip(row, exponents, strict=True) for row in self.rows)
-        return self._derived(
-            [Element(K, x._numerator, x._denominator, x._order + k) if k and x._numerator else x for x, k in row]
-            for row in rows
-        )
+        return self._derived(map(Element.shifted, row, exponents) for row in self.rows)
 
     def beside(self, *others: Matrix) -> Matrix:
         """The block matrix with the columns of this matrix, and then those of the others.
@@ -360,10 +359,10 @@ class Matrix:
         1 - z^2
         """
         self._check_square()
-        if self._tableau.rank < self.shape[0]:
+        if (T := self._tableau).rank < self.shape[0]:
             return Element.rational(self.field, 0)
-        inversions = sum(a > b for a, b in combinations(self._tableau.basis, 2))
-        return self._tableau.determinant() * (-1) ** inversions
+        sign = self.field._integral((-1) ** sum(a > b for a, b in combinations(T.basis, 2)))
+        return math.prod(T.scales, start=Element._quotient(self.field, T.pivot, sign))
 
     def _check_square(self) -> None:
         if self.shape[0] != self.shape[1]:
@@ -449,8 +448,6 @@ class Matrix:
         >>> Matrix("[1 z]").to_sympy()
         Matrix([[1, z]])
         """
-        from graphbuild.fields.to_sympy import sympy_matrix
-
         return sympy_matrix(self.tolist())
 
     def to_sage(self, ring: SageObject | None = None) -> SageObject:
@@ -467,8 +464,6 @@ class Matrix:
         >>> Matrix("[1 1/z]", "GF(5)((z))").to_sage()  # doctest: +SKIP
         [  1 1/z]
         """
-        from graphbuild.fields.to_sage import sage_matrix
-
         return sage_matrix(self.tolist(), self.field, ring)
 
     # With a method _sage_, Sage would also turn this matrix into its own in a product such as 2 * M.
@@ -538,7 +533,7 @@ def _is_constant(matrix: Matrix) -> bool:
     entries = [x for row in matrix.rows for x in row if x]
     if matrix.field._has_variable and any(x._order for x in entries):  # a huge power is never written out
         return False
-    return all(f.degree() < 1 for x in entries for f in x.fraction())
+    return all(isinstance(f, FlintPolynomial) and f.degree() < 1 for x in entries for f in x.fraction())
 
 
 def _checked_product(a: Matrix, b: Matrix) -> Matrix:
@@ -570,10 +565,9 @@ def as_column(vector: Any, field: ValuedField) -> Matrix:
     if not isinstance(vector, Matrix):
         vector = [x if is_list(x) else [x] for x in as_list(vector, "a vector")]
     if (column := Matrix(vector, field)).shape[1] != 1:
+        shape = "{}×{}".format(*column.shape)
         raise GraphbuildError(
-            "this is a {}×{} matrix, but a vector is needed; for all its columns, compare the lattices by <=".format(
-                *column.shape
-            )
+            f"this is a {shape} matrix, but a vector is needed; for all its columns, compare the lattices by <="
         )
     return column
 
@@ -611,15 +605,9 @@ def brief(matrix: Matrix) -> str:
 
 def typeset(before: str, matrix: Matrix, after: str) -> str | None:
     """For a notebook, which shows the text instead if the matrix is too large for a formula."""
-    return (
-        f"${before}{text}{after}$" if max(matrix.shape) <= MOST_SHOWN and len(text := latex(matrix)) <= 5000 else None
-    )
-
-
-def latex(matrix: Matrix) -> str:
-    def entry(text: str) -> str:
-        text = re.sub(r"\^(-?\d+)", r"^{\1}", text)
-        return re.sub(r"\*(?=\d)", r" \\cdot ", text).replace("*", " ")
-
-    body = r" \\ ".join(" & ".join(map(entry, row)) for row in matrix.tolist())
-    return rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
+    if max(matrix.shape) > MOST_SHOWN:
+        return None
+    body = r" \\ ".join(map(" & ".join, matrix.tolist()))
+    body = re.sub(r"\*(?=\d)", r" \\cdot ", re.sub(r"\^(-?\d+)", r"^{\1}", body)).replace("*", " ")
+    text = rf"\begin{{pmatrix}} {body} \end{{pmatrix}}"
+    return f"${before}{text}{after}$" if len(text) <= 5000 else None

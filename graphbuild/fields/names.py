@@ -4,26 +4,22 @@ import re
 from functools import cache
 from typing import SupportsComplex, SupportsFloat, SupportsIndex, TypeAlias
 
-from flint import fmpz
+from flint import fmpq_poly, fmpz, fmpz_poly
 
 from graphbuild.core.errors import GraphbuildError, LimitError, located, quoted
-from graphbuild.core.numbers import digits
 from graphbuild.fields.element import Element
-from graphbuild.fields.laurent import FiniteLaurentField, LaurentField, RationalLaurentField, polynomial_text
-from graphbuild.fields.number_field import NumberLaurentField
+from graphbuild.fields.laurent import FiniteLaurentField, LaurentField, RationalLaurentField
+from graphbuild.fields.number_laurent import NumberLaurentField
 from graphbuild.fields.padic import PadicField
-from graphbuild.fields.parser import Names, Parser, missing_field
-from graphbuild.fields.places.naming import (
-    MAX_PRIME_POWER,
-    NAME,
-    function_field_at,
-    minimal_polynomial,
-    number_field_at,
-    unramified_extension,
-)
-from graphbuild.fields.valued_field import ValuedField
+from graphbuild.fields.parser import Parser, can_be_variable, missing_field
+from graphbuild.fields.places.function_fields import function_field
+from graphbuild.fields.places.number_fields import NumberField, number_text
+from graphbuild.fields.places.primes import primes_over
+from graphbuild.fields.printed import polynomial_text
+from graphbuild.fields.valued_field import Polynomial, ValuedField
+from graphbuild.notation.flint_objects import conway_polynomial
 from graphbuild.notation.objects import FlintEntry, SageObject, field_name, ring_of_object, unknown_ring
-from graphbuild.notation.rings import Ring
+from graphbuild.notation.rings import NAME, Ring
 
 # A field, its name, or a ring, a prime ideal or a place of Sage. None stands for Q((z)), or for the field of the input.
 FieldLike: TypeAlias = ValuedField | str | SageObject | None
@@ -32,9 +28,14 @@ FieldLike: TypeAlias = ValuedField | str | SageObject | None
 EntryLike: TypeAlias = Element | str | SupportsFloat | SupportsComplex | SupportsIndex | SageObject | FlintEntry
 
 MAX_PRIME_DIGITS = 100
+MAX_PRIME_POWER = 2**32  # every smaller one has a Conway polynomial in FLINT's table
+MAX_DEGREE, MAX_BITS = 32, 2**18  # of a polynomial in a name
 
 _NUMBER = r"[_({]*([0-9]+)(?:(?:\^|\*\*)([0-9]+))?[)}]*"
 _NUMBER_FIELD = rf"\[({NAME})\]/\((.+)\)"
+_UNRAISED = r"[^\W\d⁰¹²³⁴-⁹][^\W⁰¹²³⁴-⁹]*"  # the name in a², where NAME would take both signs
+_INFINITY = ("infinity", "inf", "infty", "oo", "∞")
+_AT_INFINITY = rf"\(\((?:1/({NAME})|({NAME})(?:\^|\*\*)[({{]?-1[)}}]?)\)\)"
 
 
 def field(name: FieldLike = None) -> ValuedField:
@@ -82,7 +83,7 @@ def element(entry: EntryLike, field: FieldLike = None) -> Element:
     ring = ring_of_object(entry)
     K = field_of_ring(ring) if ring and field is None else field_of(field, entry)
     declared = variable_of(field) | set(ring.variables if ring else ())
-    parser = Parser(K, Names(declared, used, lacks_field=field is None and not declared and K.name == "Q((z))"))
+    parser = Parser(K, declared, used, lacks_field=field is None and not declared and K.name == "Q((z))")
     if (x := parser.element(entry)) and parser.lacks_field and x not in (1, -1):
         raise missing_field()
     return x
@@ -115,27 +116,19 @@ def field_of(named: FieldLike, given: object) -> ValuedField:
 
 @cache
 def _field(name: str) -> ValuedField:
-    found = _named_field(name)
-    if (variable := re.search(r"\(\(?(\w+)\)?\)$", name)) and found._has_variable and variable[1] in found._constants:
-        raise GraphbuildError(f"in {found}, {variable[1]} generates the residue field, so it cannot be the variable")
-    return found
-
-
-def _named_field(name: str) -> ValuedField:
     plain = name.translate(str.maketrans("ℚℂ𝔽", "QCF"))
     if match := re.fullmatch(rf"(?:QQ?p?|qp?|QQ?at|Qq){_NUMBER}", plain):
-        p, degree = _prime_power(match[1], match[2], f"Q_{match[1]}", powers="at" not in plain)
-        return PadicField(p) if degree == 1 else unramified_extension(p, degree)
-    if laurent := re.fullmatch(rf"(.+?)(?:\(\({NAME}\)\)|\([a-hk-z]\))", plain):
-        residues = laurent[1]
-        if line := _line(residues):
-            return line
-        if residues.upper() in ("C", "CC", "Q(I)", "Q[I]"):
-            return NumberLaurentField("C((z))", "I", [1, 0, 1])
-        if (match := re.fullmatch(rf"QQ?{_NUMBER_FIELD}", residues)) and ")at(" not in residues:
-            with located(f"the minimal polynomial of {quoted(name)}"):
-                return _number_laurent_field(match[1], match[2])
-    if found := _function_field(plain) or _number_field(plain):
+        p, m = _prime_power(match[1], match[2], f"Q_{match[1]}", powers="at" not in plain)
+        return PadicField(p) if m == 1 else _number_field_at("a", fmpz_poly(conway_polynomial(p, m)), p, None)
+    laurent = re.fullmatch(rf"(.+?)(?:\(\(({NAME})\)\)|\(([a-hk-z])\))", plain)
+    if laurent and (line := _line(laurent[1]) or _number_line(laurent[1], name)):
+        if (variable := laurent[2] or laurent[3]) in line._constants:
+            raise GraphbuildError(f"in {line}, {variable} generates the residue field, so it cannot be the variable")
+        return line
+    at_place = re.fullmatch(rf"(.+?)(?:\(({NAME})\)at(.+)|{_AT_INFINITY})", plain)
+    if at_place and (line := _line(at_place[1])):
+        return _function_field_at(line, at_place[2] or at_place[4] or at_place[5], at_place[3] or "∞")
+    if found := _number_field(plain):
         return found
     raise GraphbuildError(
         f"{quoted(name)} is not a field that we know; write Q((z)), C((z)), GF(q)((z)) or Q_q for a prime power q, "
@@ -151,12 +144,19 @@ def _line(constants: str) -> LaurentField | None:
     return RationalLaurentField() if constants.upper() in ("Q", "QQ") else None
 
 
-def _function_field(name: str) -> ValuedField | None:
-    at_infinity = rf"\(\((?:1/({NAME})|({NAME})(?:\^|\*\*)[({{]?-1[)}}]?)\)\)"
-    match = re.fullmatch(rf"(.+?)(?:\(({NAME})\)at(.+)|{at_infinity})", name)
-    if not match or not (line := _line(match[1])):
+def _number_line(constants: str, name: str) -> LaurentField | None:
+    """Laurent series over a number field."""
+    if constants.upper() in ("C", "CC", "Q(I)", "Q[I]"):
+        return NumberLaurentField("C((z))", "I", fmpz_poly([1, 0, 1]))
+    if ")at(" in constants or not (match := re.fullmatch(rf"QQ?{_NUMBER_FIELD}", constants)):
         return None
-    return function_field_at(line, match[2] or match[4] or match[5], match[3] or "∞")
+    generator, text = match.groups()
+    with located(f"the minimal polynomial of {quoted(name)}"):
+        if generator in ("z", "O") or set(re.findall(NAME, text)) != {generator}:
+            raise GraphbuildError(f"it must be a polynomial in {generator} alone, and that name must not be z or O")
+        f = _irreducible(text, generator, RationalLaurentField(), 2)
+    written = polynomial_text(((str(c), k) for k, c in enumerate(f.coeffs())), generator)
+    return NumberLaurentField(f"Q[{generator}]/({written})((z))", generator, f)
 
 
 def _number_field(name: str) -> ValuedField | None:
@@ -175,10 +175,10 @@ def _number_field(name: str) -> ValuedField | None:
     if generator == "O":
         raise GraphbuildError("the generator must not be called O")
     with located(f"the minimal polynomial of {quoted(name)}"):
-        f = minimal_polynomial(text, generator)
+        f = _irreducible(text, generator, RationalLaurentField(), 2)
     if pair := re.fullmatch(rf"{_NUMBER}|\(([0-9]+),(.+)\)", place):
         p = _prime_power(pair[1] or pair[3], pair[2], quoted(name), powers=False)[0]
-        return number_field_at(generator, f, p, pair[4])
+        return _number_field_at(generator, f, p, pair[4])
     raise GraphbuildError(f"a prime is written p, or (p, g) for a polynomial g in {generator}, not {quoted(place)}")
 
 
@@ -196,9 +196,75 @@ def _prime_power(base: str, exponent: str | None, name: str, powers: bool) -> tu
     raise GraphbuildError(f"{q} is not prime{', nor a prime power' if powers else ''}, so {name} is not a field")
 
 
-def _number_laurent_field(generator: str, text: str) -> ValuedField:
-    if generator in ("z", "O") or set(re.findall(NAME, text)) != {generator}:
-        raise GraphbuildError(f"it must be a polynomial in {generator} alone, and that name must not be z or O")
-    minimal = [int(c) for c in minimal_polynomial(text, generator).coeffs()]
-    written = polynomial_text(((digits(c), k) for k, c in enumerate(minimal)), generator)
-    return NumberLaurentField(f"Q[{generator}]/({written})((z))", generator, minimal)
+def _polynomial(text: str, variable: str, line: LaurentField) -> tuple[Polynomial, Polynomial]:
+    """With its denominator, which is a constant."""
+    if others := set(re.findall(_UNRAISED, text)) - {variable, *line._constants}:
+        raise GraphbuildError(f"it must be a polynomial in {variable} alone, but it has {quoted(min(others))}")
+    in_z = re.sub(_UNRAISED, lambda name: "z" if name[0] == variable else name[0], text)
+    x = Parser(line, declared={"z"}).element(in_z)
+    if x._order < 0 or not x._denominator.is_constant():
+        raise GraphbuildError("it must be a polynomial")
+    if x._order + x._numerator.degree() > MAX_DEGREE:
+        raise LimitError(f"its degree is past the limit of {MAX_DEGREE}")
+    if line._bits((x._numerator, 1), (x._denominator, 1)) > MAX_BITS:
+        raise LimitError(f"its coefficients are past the limit of {MAX_BITS:,} bits in all")
+    return line._polynomials(x._numerator, x._denominator, x._order)
+
+
+def _irreducible(text: str, variable: str, line: LaurentField, least: int) -> Polynomial:
+    """Monic, or over Q primitive."""
+    f = _polynomial(text, variable, line)[0]
+    factors = f.factor()[1] if f.degree() > 0 else []
+    wanted = f"it must be irreducible over {line.name.removesuffix('((z))')} and of degree {least} or more"
+    if sum(n for _, n in factors) > 1:
+        factor = min((line._descending(g, variable) for g, _ in factors), key=lambda written: (len(written), written))
+        raise GraphbuildError(f"it is reducible, with the factor {quoted(factor)}; {wanted}")
+    if f.degree() < least:
+        raise GraphbuildError(wanted)
+    return factors[0][0]
+
+
+def _function_field_at(line: LaurentField, variable: str, place: str) -> ValuedField:
+    if variable in line._constants:
+        raise GraphbuildError(f"{variable} generates the field of constants, so it cannot be the variable")
+    if not can_be_variable(variable):
+        raise GraphbuildError(
+            f"{quoted(variable)} may be taken for a number, so it cannot be the variable; "
+            "a number field is written as in Q[a]/(a^2 + 1) at 2"
+        )
+    place = place.removeprefix(f"{variable}=") if (is_point := place.startswith(f"{variable}=")) else place
+    bare = re.sub(r"[(){}+\\]", "", place) if place != variable else ""
+    if bare.lower() in _INFINITY or bare in (f"1/{variable}", f"{variable}^-1", f"{variable}**-1"):
+        return function_field(line, variable, None)
+    if variable not in re.findall(_UNRAISED, place) and not is_point:
+        raise GraphbuildError(
+            f"a place is infinity or a polynomial in {variable}; for a point write {variable} = {place}"
+        )
+    with located(f"the place {quoted(place)}"):
+        f = _irreducible(f"{variable}-({place})" if is_point else place, variable, line, 1)
+    return function_field(line, variable, f)
+
+
+def _number_field_at(generator: str, f: fmpz_poly, p: int, g: str | None) -> ValuedField:
+    """At the prime (p, g), or at the only one over p."""
+    primes = sorted(primes_over(f, p), key=lambda P: (P.degree, P.generator.coeffs()[::-1]))
+    places = [f"({p}, {number_text(P.generator, generator)})" if primes[1:] else str(p) for P in primes]
+    offer = "write " + " or ".join(f"at {place}" for place in places)
+    written = f"Q[{generator}]/({number_text(fmpq_poly(f), generator)})"
+    if g is None and len(primes) > 1:
+        raise GraphbuildError(f"{len(primes)} primes of {written} lie over {p}; {offer}")
+    names = [f"{written} at {place}" for place in places]
+    m = f.degree()
+    if generator == "a" and primes[0].degree == m and p**m < MAX_PRIME_POWER and f.coeffs() == conway_polynomial(p, m):
+        names = [f"Q_{p**m}"]
+    fields = [NumberField(name, generator, f, P) for name, P in zip(names, primes, strict=True)]
+    if g is None:
+        return fields[0]
+    with located(f"the generator {quoted(g)} of the prime"):
+        top, bottom = _polynomial(g, generator, RationalLaurentField())
+    values = [Element.from_fraction(K, top, bottom).valuation for K in fields]
+    dividing = [(K, min(value, K.ramification)) for K, value in zip(fields, values, strict=True) if value > 0]
+    if [power for _, power in dividing] != [1]:
+        cause = "no prime divides it" if not dividing else f"it has {sum(n for _, n in dividing)} prime factors"
+        raise GraphbuildError(f"the ideal {quoted(f'({p}, {g})')} is not a prime of {written}: {cause}; {offer}")
+    return dividing[0][0]

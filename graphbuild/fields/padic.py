@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from flint import fmpz, fmpz_poly
 
 from graphbuild.core.errors import GraphbuildError
-from graphbuild.core.limits import check_limit
 from graphbuild.fields.completion import IntegerCompletion
+from graphbuild.fields.printed import product_text
 from graphbuild.fields.valued_field import Integral, Polynomial, ValuedField
 
 
@@ -21,19 +21,14 @@ class PadicField(ValuedField):
         self.symbol = str(p)
         self.residue_size = p
         self._digit_bits = p.bit_length()
-        self._p, self._completion = fmpz(p), IntegerCompletion(p)
-        self._constants = {"p": (self._p, fmpz(1))}
+        self._z, self._completion = fmpz(p), IntegerCompletion(p)
+        self._constants = {"p": (self._z, fmpz(1))}
 
     def _integral(self, n: int) -> Integral:
         return fmpz(n)
 
     def _order(self, a: Integral) -> int:
         return self._completion.order(a)
-
-    def _shift(self, a: Integral, k: int) -> Integral:
-        if k > 1000:
-            check_limit("bits", k * self._digit_bits, "an entry would take {} bits")
-        return a * self._p**k if k >= 0 else a // self._p**-k
 
     def _lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
         g = a.gcd(b) if b > 0 else -a.gcd(b)
@@ -62,8 +57,7 @@ class PadicField(ValuedField):
         return f[0], fmpz(1), 0
 
     def _text(self, a: Integral, b: Integral, k: int) -> str:
-        if abs(k) * self._p.bit_length() > 24:
-            unit = self._text(a, b, 0)
-            return {"1": "", "-1": "-"}.get(unit, unit + "*") + f"{self._p}^{k}"
+        if abs(k) * self._digit_bits > 24:
+            return product_text(self._text(a, b, 0), f"{self.symbol}^{k}")
         a, b = (self._shift(a, k), b) if k >= 0 else (a, self._shift(b, -k))
         return str(a) if b == 1 else f"{a}/{b}"

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from graphbuild.core.errors import GraphbuildError, listed, quoted, warn
 from graphbuild.fields.names import FieldLike, field, field_of, field_of_ring, variable_of
-from graphbuild.fields.parser import Names, Parser
+from graphbuild.fields.parser import Parser
 from graphbuild.fields.valued_field import ValuedField
 from graphbuild.notation.objects import setting_of, unknown_ring
-from graphbuild.notation.rings import Ring, constants_in, modulo
+from graphbuild.notation.rings import NAME, Ring, constants_in, modulo
+
+_RESIDUE = re.compile(r"Mod\(\s*-?\d+\s*,\s*(\d{1,100})\s*\)")  # of PARI
 
 
 def parser_for(matrices: Sequence[Any], named: FieldLike) -> Parser:
@@ -18,15 +21,14 @@ def parser_for(matrices: Sequence[Any], named: FieldLike) -> Parser:
     settings = [setting_of(rows) for rows in matrices]
     rings = list(dict.fromkeys(ring for setting in settings for ring in setting.rings))
     own = next((x for x in matrices if hasattr(x, "field")), None)
-    grids = [
-        [row for row in rows if isinstance(row, list | tuple)] for rows in matrices if isinstance(rows, list | tuple)
-    ]
-    texts = {x for rows in grids for row in rows for x in row if isinstance(x, str)}
-    used = set(re.findall(r"[^\W\d]\w*", " ".join(texts)))
+    lists = (row for rows in matrices if isinstance(rows, list | tuple) for row in rows)
+    texts = {x for row in lists if isinstance(row, list | tuple) for x in row if isinstance(x, str)}
+    used = set(re.findall(NAME, " ".join(texts)))
     # The polynomials in which a modulus is written are not those of the entries.
-    spent = {name for ring in rings for name in re.findall(r"[^\W\d]\w*", ring.modulus or "")} - used
+    spent = {name for ring in rings for name in re.findall(NAME, ring.modulus or "")} - used
     rings = [ring for ring in rings if not (ring.variables and spent.issuperset(ring.variables))]
-    rings += _residue_rings(texts) if "Mod" in used else []
+    moduli = set(_RESIDUE.findall(" ".join(texts))) if "Mod" in used else ()
+    rings += [Ring(f"Mod(1, {p})", modulo(p), is_checked=True) for p in sorted(moduli) if modulo(p)]
     K = _field(rings, field_of(named, own if named is None else None) if named is not None or own is not None else None)
     generator, modulus = _generator(rings, K, used)
     if modulus:  # Singular and Macaulay2 make the generator as a variable first
@@ -39,10 +41,10 @@ def parser_for(matrices: Sequence[Any], named: FieldLike) -> Parser:
             raise GraphbuildError(f"the variable of {quoted(ring.text)} is {min(clash)}, a constant in {K}; rename it")
     is_compact = any(setting.is_compact for setting in settings)
     lacks_field = named is None and K.name == "Q((z))" and not any(x.is_checked and x.variables for x in rings)
-    names = Names(declared, used, is_compact, generator, modulus, lacks_field)
-    for setting in {id(setting): setting for setting in settings}.values():
-        setting.check_echoes(partial(_agree, Parser(K, names)))
-    return Parser(K, names)
+    parser = Parser(K, declared, used, is_compact, generator, modulus, lacks_field)
+    for setting in dict.fromkeys(setting for setting in settings if setting.echoes):
+        setting.check_echoes(partial(_agree, replace(parser)))  # a copy, since the echo may rename the variable
+    return parser
 
 
 def _generator(rings: list[Ring], K: ValuedField, used: set[str]) -> tuple[str | None, str | None]:
@@ -58,12 +60,6 @@ def _generator(rings: list[Ring], K: ValuedField, used: set[str]) -> tuple[str |
             "if it is, delete that ring"
         )
     return pairs.pop() if pairs else (next((x.generator for x in rings if x.generator and not x.modulus), None), None)
-
-
-def _residue_rings(texts: set[str]) -> list[Ring]:
-    """Those of PARI's Mod(3, 5)."""
-    moduli = sorted(set(re.findall(r"Mod\(\s*-?\d+\s*,\s*(\d{1,100})\s*\)", " ".join(texts))))
-    return [Ring(f"Mod(1, {p})", modulo(p), is_checked=True) for p in moduli if modulo(p)]
 
 
 def _agree(parser: Parser, first: list[str], second: list[str]) -> bool:

@@ -7,7 +7,7 @@ from functools import cache
 from flint import acb, acb_poly, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly, fq_default_ctx, fq_default_poly_ctx
 
 from graphbuild.core.errors import GraphbuildError, warn
-from graphbuild.core.numbers import exact
+from graphbuild.core.numbers import exact, integer
 from graphbuild.fields.element import Element
 from graphbuild.fields.laurent import FiniteLaurentField, RationalLaurentField
 from graphbuild.fields.valued_field import ValuedField
@@ -15,27 +15,13 @@ from graphbuild.fields.valued_field import ValuedField
 _MOST_ROOTS_OF_UNITY = 120  # in a number field within the limit on the degree
 
 
-def generator_of(K: ValuedField) -> Element | None:
-    """That of its constants over Q or GF(p)."""
-    pairs = [pair for name, pair in K._constants.items() if name != "p" or K._has_variable]
-    return Element._quotient(K, *pairs[0]) if pairs else None
-
-
-def line_of(K: ValuedField) -> ValuedField:
-    """For a function field at a place, the Laurent series over the same constants."""
-    return getattr(K, "_line", K)
-
-
-def minimal_polynomial_of(K: ValuedField) -> list[int]:
-    """The coefficients of that of the generator of a number field; none for any other field."""
-    return list(map(int, getattr(K, "_minimal_polynomial", ())))
+@cache
+def constants_of(K: ValuedField) -> dict[str, Element]:
+    return {name: Element._quotient(K, *pair) for name, pair in K._constants.items()}
 
 
 def _value(f: list[int], x: Element) -> Element:
-    total = x * 0
-    for c in reversed(f):
-        total = total * x + c
-    return total
+    return sum((x**k * c for k, c in enumerate(f)), x * 0)
 
 
 def _number_fields(f: fmpz_poly, name: str) -> str:
@@ -54,8 +40,8 @@ def check_characteristic(K: ValuedField, n: int) -> None:
 
 def root_of(K: ValuedField, f: list[int], name: str) -> Element:
     """What ``name`` is modulo f: the generator of K, or over GF(p) another root if f is not Conway's polynomial."""
-    a, p, m = generator_of(K), K.characteristic, len(f) - 1
-    fits = m == (line_of(K).degree if p else K._absolute_degree)
+    a, p, m = constants_of(K).get(K._generator), K.characteristic, len(f) - 1
+    fits = m == (K._line.degree if p else K._absolute_degree)
     if a is not None and fits and not _value(f, a):
         return a
     if not p:
@@ -77,15 +63,15 @@ def root_of(K: ValuedField, f: list[int], name: str) -> Element:
 @cache
 def _roots_of_unity(K: ValuedField) -> tuple[int, Element]:
     """The number N of those that ±1 and the generator make, and E(N). A generator of order n is E(n)."""
-    if (a := generator_of(K)) is not None and not K.characteristic:
-        power = a
+    if K._generator and not K.characteristic:
+        power = a = constants_of(K)[K._generator]
         for n in range(2, _MOST_ROOTS_OF_UNITY + 1):
             if (power := power * a) == 1:
                 return (2 * n, -(a ** ((n + 1) // 2))) if n % 2 else (n, a)
     return 2, Element.rational(K, -1)
 
 
-def root_of_unity(K: ValuedField, n: int) -> Element:
+def _root_of_unity(K: ValuedField, n: int) -> Element:
     N, root = _roots_of_unity(K)
     if n and N % n == 0 and not K.characteristic:
         return root ** (N // n)
@@ -115,20 +101,26 @@ def quadratic_irrationality(K: ValuedField, text: str) -> Element | None:
         return None
     # If x is u + v√D, then x² - 2ux is rational.
     u = (x * x % cyclotomic)[m] / x[m] / 2
-    c, b, a = minimal_polynomial_of(K)
+    c, b, a = map(int, K._minimal_polynomial.coeffs())
     square = (x - u) ** 2 % cyclotomic / (discriminant := b * b - 4 * a * c)
     if square.degree() > 0 or square[0] < 0 or not (square[0].p * square[0].q).is_square():
         return None
-    v, generator = fmpq(square[0].p.isqrt(), square[0].q.isqrt()), generator_of(K)
+    v, generator = fmpq(square[0].p.isqrt(), square[0].q.isqrt()), constants_of(K)[K._generator]
     ratio = (x - u) / v  # it is ±√D, and only the sign is asked of floating point
     with ctx.workprec(64 + ratio.numer().height_bits() + m):
         is_positive = (acb_poly(ratio)(acb(fmpq(2, n)).exp_pi_i()) / acb(discriminant).sqrt()).real > 0
-    assert generator is not None
     return (2 * a * generator + b) * exact(v if is_positive else -v) + exact(u)
 
 
-def primitive_root(K: ValuedField, q: int, written: str) -> Element:
-    line = line_of(K)
+def root_by_name(K: ValuedField, name: str, written: str) -> Element:
+    """GAP's E(n), Z(q) and Z(p^m). Whatever else is written name(...) is refused."""
+    if name == "E" and written.isdigit():
+        return _root_of_unity(K, integer(written))
+    if name != "Z" or not (size := re.fullmatch(r"(\d{1,18})(?:[,^](\d\d?))?", written)):
+        raise GraphbuildError(
+            f"{name}({written}) may be a function, a name with an index, or a product; write * for a product"
+        )
+    line, q = K._line, int(size[1]) ** int(size[2] or 1)
     subfields = [K.characteristic**k for k in range(1, line.degree + 1) if line.degree % k == 0]
     if not isinstance(line, FiniteLaurentField) or q not in subfields:
         raise GraphbuildError(

@@ -1,6 +1,5 @@
 """The tableau B^-1 M of a matrix M at a basis B of its columns, and matrices without their denominators."""
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +11,6 @@ from graphbuild.fields.valued_field import Integral, ValuedField
 
 Vector = Sequence[Integral]
 Generators = list[tuple[int, Vector]]  # (e, v) stands for z^e v, up to a unit
-
 Vectors: TypeAlias = Sequence[Sequence[Element]]
 
 NO_COLUMN = -1
@@ -128,11 +126,6 @@ class Tableau:
         """val det B."""
         return self.order(self.pivot) + sum(self.scales[c]._order for c in self.basis)
 
-    def determinant(self) -> Element:
-        """det B, with the columns of B in the order of the rows."""
-        pivot = Element._quotient(self.field, self.pivot, self.field._integral(1))
-        return math.prod((self.scales[c] for c in self.basis), start=pivot)
-
     def entry(self, r: int, c: int) -> Element:
         """Entry (r, c) of B^-1 M."""
         over, under = self.scales[c], self.scales[self.basis[r]]
@@ -150,12 +143,12 @@ class Tableau:
         return result
 
 
-def whole_columns(field: ValuedField, columns: Sequence[Sequence[Element]]) -> Generators:
+def whole_columns(field: ValuedField, columns: Vectors) -> Generators:
     T = Tableau.of(field, columns)
     return [(x._order, v) for x, v in zip(T.scales, zip(*T.rows, strict=True), strict=True)]
 
 
-def inverse_rows(field: ValuedField, columns: Sequence[Sequence[Element]]) -> Generators:
+def inverse_rows(field: ValuedField, columns: Vectors) -> Generators:
     """In their order; none if there is no inverse."""
     T, d, n = Tableau.of(field, columns), len(columns[0]), len(columns)
     zeros, one = [field._integral(0)] * d, field._integral(1)

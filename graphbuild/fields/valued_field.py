@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 
 from flint import fmpz_poly
 
-from graphbuild.core.errors import GraphbuildError
+from graphbuild.core.limits import check_limit
 from graphbuild.core.results import pickled
-from graphbuild.fields.completion import Completion
+from graphbuild.fields.completion import Completion, multiplicity
 
 # A member of the ring A below. It has +, -, *, ** and an exact //, and is false exactly when zero.
 Integral: TypeAlias = Any
@@ -63,22 +63,30 @@ class ValuedField(ABC):
     residue_size: int | None
     degree = 1
     ramification = 1
-    _absolute_degree = 1  # over Q, of the algebraic numbers among the entries
+    _z: Integral  # the uniformizer, unless it is the variable of A
+    _generator = ""  # the name of that of the constants over Q or GF(p), if they need one
+    _minimal_polynomial = fmpz_poly([0, 1])  # its own, over Q
+    _absolute_degree = 1  # the degree of that
     _completion: Completion | None = None  # R modulo powers of z, if the residue field is finite
     _digit_bits = 1  # the least memory that one more digit of a member of A takes
-    _constants: Mapping[str, tuple[Integral, Integral]]  # names with a fixed meaning, as fractions
+    _constants: Mapping[str, tuple[Integral, Integral]] = {}  # names with a fixed meaning, as fractions
 
     @cached_property
     def _global_name(self) -> str:
         """That of the field of the exact entries, which is the same at all its places."""
         return self.name.replace("((z))", "(z)")
 
-    @property
+    @cached_property
+    def _line(self) -> "ValuedField":
+        """For a function field at a place, the Laurent series over the same constants. Any other is its own."""
+        return self
+
+    @cached_property
     def _base_symbol(self) -> str:
         """The ``symbol``, or its inverse if the powers of that read better."""
         return self.symbol
 
-    @property
+    @cached_property
     def residue_characteristic(self) -> int:
         """The characteristic of the residue field.
 
@@ -94,13 +102,15 @@ class ValuedField(ABC):
     def _integral(self, n: int) -> Integral:
         """The integer n in A."""
 
-    @abstractmethod
-    def _order(self, a: Integral) -> int:
+    def _order(self, a: Integral, /) -> int:
         """The valuation of a nonzero a."""
+        return multiplicity(self._z, a)
 
-    @abstractmethod
     def _shift(self, a: Integral, k: int) -> Integral:
         """z^k a, which must lie in A."""
+        if k > 100:
+            check_limit("bits", self._bits((self._z, k)), "an entry would take {} bits")
+        return a * self._z**k if k >= 0 else a // self._z**-k
 
     def _cut(self, a: Integral, n: int) -> Integral:
         """The first n > 0 digits of a, where A is a ring of polynomials."""
@@ -121,15 +131,24 @@ class ValuedField(ABC):
     def _digit(self, index: int) -> Integral:
         """The representative of residue class number ``index``, counting from the class of 0.
 
-        The digits of ``index`` in base p are its coordinates in the ``residue_basis``.
+        The digits of ``index`` in base p are its coordinates in the ``residue_basis``. In characteristic p, any further
+        ones are those of the coefficients of z, z², ...
         """
-        if self.degree == 1 or not (p := self.residue_characteristic):
+        if not 0 < (p := self.residue_characteristic) <= index:
             return self._integral(index)
-        return self._with_coefficients([[index // p**i % p] for i in range(self.degree)])
+        digits: list[int] = []
+        while index or len(digits) % self.degree:
+            index, digit = divmod(index, p)
+            digits.append(digit)
+        return self._with_coefficients([digits[i :: self.degree] for i in range(self.degree)])
 
     def _residue_basis(self) -> list[Integral]:
         """A basis of the residue field over its prime field, with 1 first."""
-        return [self._integral(1)]
+        return self._basis
+
+    @cached_property
+    def _basis(self) -> list[Integral]:
+        return [self._with_coefficients([[int(i == j)] for i in range(self.degree)]) for j in range(self.degree)]
 
     @abstractmethod
     def _coefficients(self, a: Integral, n: int | None = None) -> list[list[int]]:
@@ -166,9 +185,9 @@ class ValuedField(ABC):
         """The numerator and the denominator of z^k a/b, in the field's own variable or generator."""
         return self._shift(a, max(k, 0)), self._shift(b, max(-k, 0))
 
+    @abstractmethod
     def _of_polynomial(self, f: Polynomial | list[int]) -> tuple[Integral, Integral, int]:
         """Such a polynomial, or the list of its coefficients, as some (a, b, k)."""
-        raise GraphbuildError(f"{self} makes no element from a polynomial")
 
     @abstractmethod
     def _text(self, a: Integral, b: Integral, k: int) -> str:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
-from graphbuild.core.errors import GraphbuildError, LimitError, quoted
+from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import MAX_DEPTH
-from graphbuild.notation.rows import NamedRows, split_outside_brackets, split_row, unquoted
+from graphbuild.notation.rows import NamedRows, partner, split_outside_brackets, split_row, unquoted
 
 # What stands around a matrix and means nothing to us: Matrix( ), np.array( , dtype=object), OSCAR's K[ ], a prompt.
 _CALL = (
@@ -18,7 +18,7 @@ _NAME = r"""(?P<name>"[^"\n]*"|'[^'\n]*'|[^\s\][(){},;=:][^\n\][(){},;=:]{0,200}
 _FILLER = re.compile(rf"[\s,;)]+|:(?!=)|dtype\s*=[^)]*|//\s*MatrixForm|{_PROMPT}|{_CALL}|{_NAME}")
 # Any other call may change the matrix, as column_matrix does. It starts one too, so that it is refused by name.
 _OTHER_CALL = r"(?:\w+\.)?\w*(?i:matrix)\s*\("
-_START = re.compile(
+MATRIX_START = re.compile(
     rf"^[ \t]*(?:(?:{_PROMPT})\s*)?(?:{_NAME}\s*)?(?:(?:(?:{_CALL})\s*)?[\[{{]|{_OTHER_CALL})", re.MULTILINE
 )
 
@@ -39,10 +39,6 @@ def tuples_as_lists(text: str) -> str:
     return "".join(characters)
 
 
-def has_brackets(text: str) -> bool:
-    return _START.search(text) is not None
-
-
 def bracketed_matrices(text: str, first_line: int | None = None) -> list[NamedRows]:
     found: list[NamedRows] = []
     after_row, is_pari = False, "Mod(" in text
@@ -60,7 +56,7 @@ def bracketed_matrices(text: str, first_line: int | None = None) -> list[NamedRo
 
 
 def _is_nested(inside: str) -> bool:
-    return _START.match(inside.lstrip()) is not None
+    return MATRIX_START.match(inside.lstrip()) is not None
 
 
 def _matrices(name: str | None, inside: str, depth: int) -> list[NamedRows]:
@@ -103,25 +99,19 @@ def _row(text: str) -> list[str]:
 
 def _groups(text: str, first_line: int | None) -> Iterator[tuple[str | None, str, str]]:
     """Each outermost pair of brackets: its name, the text since the last pair, and the text inside."""
-
-    def fault(position: int, what: str) -> GraphbuildError:
-        line = "" if first_line is None else f"line {first_line + text.count(chr(10), 0, position)}: "
-        return GraphbuildError(line + what)
-
     position, last_end, name = 0, 0, None
     while position < len(text):
-        if text[position] in "[{":
-            end = _closing(text, position)
-            if end is None:
-                raise fault(position, "a bracket that opens here is never closed")
+        if text[position] in "[{" and (end := partner(text, position, MAX_DEPTH, "[]{}")) is not None:
             yield name, text[last_end:position], text[position + 1 : end]
             position, last_end, name = end + 1, end + 1, None
         elif (match := _FILLER.match(text, position)) and not _is_operation(match, text[last_end:position]):
             position, name = match.end(), unquoted(match["name"]) if match["name"] else name
         else:
-            rest = text[position:].partition("\n")[0]
+            line = "" if first_line is None else f"line {first_line + text.count(chr(10), 0, position)}: "
+            if (rest := text[position:].partition("\n")[0]).startswith(("[", "{")):
+                raise GraphbuildError(f"{line}a bracket that opens here is never closed")
             advice = "; write out only the rows, and name a field with --field" if re.search(_OTHER_CALL, text) else ""
-            raise fault(position, f"{quoted(rest)} stands outside the brackets of a matrix or a row{advice}")
+            raise GraphbuildError(f"{line}{quoted(rest)} stands outside the brackets of a matrix or a row{advice}")
 
 
 def _is_operation(filler: re.Match[str], gap: str) -> bool:
@@ -129,14 +119,3 @@ def _is_operation(filler: re.Match[str], gap: str) -> bool:
     follows_matrix = filler.start() > len(gap) and not gap.strip(" )")
     ends_line = re.compile(r"[ \t]*(?:\n|$|\w+ *:=)").match(filler.string, filler.end())
     return bool(filler["name"] and follows_matrix and filler[0].endswith(":") and ends_line)
-
-
-def _closing(text: str, start: int) -> int | None:
-    depth = 0
-    for match in re.compile(r"[][{}]").finditer(text, start):
-        depth += 1 if match[0] in "[{" else -1
-        if depth > MAX_DEPTH:
-            raise LimitError(f"brackets are nested past the limit of {MAX_DEPTH} levels")
-        if depth == 0:
-            return match.start() if text[start] + match[0] in ("[]", "{}") else None
-    return None

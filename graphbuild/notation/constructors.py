@@ -1,11 +1,12 @@
 """The expressions by which other programs make a matrix. Each function gives its rows."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import partial
 from typing import TypeAlias
 
-from graphbuild.core.errors import GraphbuildError, LimitError, counted, quoted
-from graphbuild.core.limits import MAX_DEPTH, check_limit
+from graphbuild.core.errors import GraphbuildError, counted, quoted
+from graphbuild.core.limits import check_limit
 from graphbuild.notation.brackets import bracketed_matrices, tuples_as_lists
 from graphbuild.notation.rings import Setting, ring_of
 from graphbuild.notation.rows import split_outside_brackets
@@ -20,11 +21,6 @@ _PLACED = re.compile(r"\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)\s*([=:])(.*)|<\s*(\d{
 def _items(text: str) -> list[str]:
     items = [" ".join(item.split()) for item in split_outside_brackets(text, ",")]
     return items if items[-1] else items[:-1]
-
-
-def _zeros(d: int, n: int) -> Rows:
-    check_limit("subsets", d * n, "the matrix has {} entries")
-    return [["0"] * n for _ in range(d)]
 
 
 def by_rows(entries: list[str], d: int, n: int) -> Rows:
@@ -70,18 +66,19 @@ def _made(name: str, sizes: list[int], lists: list[str]) -> Rows | None:
     if "identity" in name.lower():
         if lists or len(set(sizes)) != 1:
             return None
-        check_limit("subsets", sizes[0] ** 2, "the matrix has {} entries")
-        return _diagonal(["1"] * sizes[0])
+        return _sparse(sizes[0], sizes[0], (((i, i), "1") for i in range(sizes[0])))
     if not lists or len(sizes) > 2 or 0 in sizes:
         return None
     body = lists[0] if len(lists) == 1 else f"[{', '.join(lists)}]"  # Maxima and polymake take row after row
     entries = _items(body[1:-1]) if "<" not in body else re.findall(r"<[^<>]*>", body)
     places = [_PLACED.fullmatch(entry) for entry in entries]
     if entries and all(places) and sizes:
-        return _sparse([[x for x in place.groups() if x is not None] for place in places if place], sizes[0], sizes[-1])
+        d, n = sizes[0], sizes[-1]
+        return _sparse(d, n, (_placed(place, d, n) for place in places if place))
     is_flat = not re.search(r"[\[{<;]", tuples_as_lists(body)[1:])
     if "diagonal" in name.lower():
-        return _diagonal(entries) if is_flat and set(sizes) <= {len(entries)} else None
+        d, diagonal = len(entries), (((i, i), entry) for i, entry in enumerate(entries))
+        return _sparse(d, d, diagonal) if is_flat and set(sizes) <= {d} else None
     if not sizes and len(lists) == 1 and is_flat:
         return None
     if is_flat and len(entries) > 1:
@@ -96,47 +93,29 @@ def _made(name: str, sizes: list[int], lists: list[str]) -> Rows | None:
     return rows
 
 
-def _diagonal(entries: list[str]) -> Rows:
-    rows = _zeros(len(entries), len(entries))
-    for i, entry in enumerate(entries):
-        rows[i][i] = entry
-    return rows
+def _sparse(d: int, n: int, entries: Iterable[tuple[tuple[int, int], str]]) -> Rows:
+    check_limit("subsets", d * n, "the matrix has {} entries")
+    given = dict(entries)
+    return [[given.get((i, j), "0") for j in range(n)] for i in range(d)]
 
 
-def _sparse(places: list[list[str]], d: int, n: int) -> Rows:
+def _placed(match: re.Match[str], d: int, n: int) -> tuple[tuple[int, int], str]:
     """Maple's (i, j) = x and Magma's <i, j, x> count from 1, and Sage's (i, j): x from 0."""
-    rows = _zeros(d, n)
-    for row, column, mark, entry in places:
-        i, j = (int(k) - (mark != ":") for k in (row, column))
-        if not (0 <= i < d and 0 <= j < n):
-            raise GraphbuildError(f"a {d}×{n} matrix has no place ({row}, {column})")
-        rows[i][j] = entry.strip()
-    return rows
+    row, column, mark, entry = (x for x in match.groups() if x is not None)
+    i, j = (int(k) - (mark != ":") for k in (row, column))
+    if not (0 <= i < d and 0 <= j < n):
+        raise GraphbuildError(f"a {d}×{n} matrix has no place ({row}, {column})")
+    return (i, j), entry.strip()
 
 
-def _between_angles(text: str, separator: str) -> Iterator[str]:
-    start = depth = 0
-    for match in re.finditer(f"[][<>(){separator}]", text):
-        depth += (match[0] in "<([") - (match[0] in ">)]")
-        if depth == 0 and match[0] == separator:
-            yield text[start : match.start()]
-            start = match.end()
-    yield text[start:]
-
-
-def in_angles(text: str, depth: int = 0) -> Rows:
+def in_angles(text: str) -> Rows:
     """Maple's blocks: | sets them side by side and a comma one under another, but <a, b; c, d> lists rows."""
-    if depth > MAX_DEPTH:
-        raise LimitError(f"brackets are nested past the limit of {MAX_DEPTH} levels")
-    text = " ".join(text.split())
+    text, split = " ".join(text.split()), partial(split_outside_brackets, brackets="()[]<>")
     if not (text.startswith("<") and text.endswith(">")):
         return [[text]]
-    if len(lines := list(_between_angles(text[1:-1], ";"))) > 1:
-        return [[entry.strip() for entry in _between_angles(line, ",")] for line in lines]
-    blocks = [
-        [row for part in _between_angles(side, ",") for row in in_angles(part, depth + 1)]
-        for side in _between_angles(text[1:-1], "|")
-    ]
+    if len(lines := split(text[1:-1], ";")) > 1:
+        return [[entry.strip() for entry in split(line, ",")] for line in lines]
+    blocks = [[row for part in split(side, ",") for row in in_angles(part)] for side in split(text[1:-1], "|")]
     if odd := [block for block in blocks if len(block) != len(blocks[0])]:
         raise GraphbuildError(f"{quoted(text)} sets {counted(len(odd[0]), 'row')} beside {len(blocks[0])}")
     return [[entry for row in band for entry in row] for band in zip(*blocks, strict=True)]

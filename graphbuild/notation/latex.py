@@ -2,12 +2,12 @@
 
 import re
 
-from graphbuild.core.errors import GraphbuildError, LimitError, quoted
+from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import MAX_DEPTH
 from graphbuild.notation.rows import NamedRows, partner
 
 _ENVIRONMENT = r"(?:[pbBv]?(?:small)?matrix\*?|array)"
-_BEGIN = re.compile(rf"\\begin\s*\{{({_ENVIRONMENT})\}}|\\[dt]?binom")
+LATEX_MATRIX = re.compile(rf"\\begin\s*\{{({_ENVIRONMENT})\}}|\\[dt]?binom")
 _SPACING = re.compile(
     r"\\[hv]?phantom\s*\{[^{}]*\}|\\hspace\*?\{[^{}]*\}|\\(?:q?quad|displaystyle|textstyle|hline)\b"
     r"|\\(?:left|right|[bB]igg?[lr]?)(?![a-zA-Z])\.?|\\[,;:! ]|~|\$"
@@ -18,16 +18,12 @@ _WORDS = {"cdot": "*", "times": "*", "infty": "inf", "mathcal": "", "mathrm": ""
 _WORDS |= {x: x for x in ("epsilon", "varepsilon", "varpi", "tau", "lambda", "alpha", "omega", "zeta", "theta")}
 
 
-def has_latex(text: str) -> bool:
-    return _BEGIN.search(text) is not None
-
-
 def latex_matrices(text: str) -> list[NamedRows]:
     text = re.sub(r"(?<!\\)%.*", "", text)
     text = _SPACING.sub(" ", re.sub(r"\\\\(?:\s*\[[^][]*\])?|\\cr\b", "\0", text))
     found: list[NamedRows] = []
     position = 0
-    while begin := _BEGIN.search(text, position):
+    while begin := LATEX_MATRIX.search(text, position):
         before = text[max(position, begin.start() - 200) : begin.start()]
         if begin[1]:
             end = re.compile(rf"\\end\s*\{{{re.escape(begin[1])}\}}").search(text, begin.end())
@@ -48,7 +44,7 @@ def latex_matrices(text: str) -> list[NamedRows]:
                 "put a comma between them, or write out the product"
             )
         name = _NAME.search(before)
-        rows = [[_entry(cell, 0) for cell in line.split("&")] for line in body.split("\0") if line.strip()]
+        rows = [[_entry(cell) for cell in line.split("&")] for line in body.split("\0") if line.strip()]
         found.append(NamedRows(name and re.sub("[{}]", "", name[1]), rows))
     return found
 
@@ -68,15 +64,13 @@ def _argument(text: str, start: int) -> tuple[str, int]:
     match = _ARGUMENT.match(text, start)
     if match and match[1] != "{":
         return match[1], match.end()
-    if match and (last := partner(text, match.end() - 1)) is not None:
+    if match and (last := partner(text, match.end() - 1, MAX_DEPTH)) is not None:
         return text[match.end() : last], last + 1
     raise GraphbuildError(f"a LaTeX command lacks its argument at {quoted(text[start:])}")
 
 
-def _entry(text: str, depth: int) -> str:
+def _entry(text: str) -> str:
     """A LaTeX entry in plain notation."""
-    if depth > MAX_DEPTH:
-        raise LimitError(f"fractions are nested past the limit of {MAX_DEPTH} levels")
     text = re.sub(r"\\(?:mathcal|mathrm|text)\s*\{(\w+)\}", r" \1", text)
     pieces, position = [], 0
     while command := re.compile(r"\\([a-zA-Z]+)").search(text, position):
@@ -85,7 +79,7 @@ def _entry(text: str, depth: int) -> str:
         if command[1] in ("frac", "dfrac", "tfrac"):
             top, position = _argument(text, position)
             bottom, position = _argument(text, position)
-            pieces.append(f" (({_entry(top, depth + 1)})/({_entry(bottom, depth + 1)})) ")
+            pieces.append(f" (({_entry(top)})/({_entry(bottom)})) ")
         elif command[1] in _WORDS:
             pieces.append(f" {_WORDS[command[1]]} ")
         else:

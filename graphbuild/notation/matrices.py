@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 
 from graphbuild.core.errors import GraphbuildError, located, quoted
-from graphbuild.notation.brackets import PARI_PROMPT, bracketed_matrices, has_brackets, tuples_as_lists
-from graphbuild.notation.latex import has_latex, latex_matrices
+from graphbuild.notation.brackets import MATRIX_START, PARI_PROMPT, bracketed_matrices, tuples_as_lists
+from graphbuild.notation.latex import LATEX_MATRIX, latex_matrices
 from graphbuild.notation.programs import GAP_GROUP, rewritten
 from graphbuild.notation.r_printouts import indexed_matrices
 from graphbuild.notation.rings import PastedRows, Ring, Setting, constants_in, conventions_in
@@ -26,8 +26,10 @@ def split_matrices(text: str) -> list[NamedRows]:
     [NamedRows(name='A', rows=[['z', '0'], ['0', '1']])]
     """
     text = cleaned(text)
-    if has_latex(text):
-        return latex_matrices("\n".join(line for line in text.split("\n") if not is_comment(line)))
+    if LATEX_MATRIX.search(text):
+        bare = "\n".join(line for line in text.split("\n") if not is_comment(line))
+        if found := latex_matrices(bare):
+            return found
     setting = Setting(conventions=conventions_in(text))
     printed = [NamedRows(None, matrix.rows) for matrix in indexed_matrices(text)]
     found = [NamedRows(name, PastedRows(rows)) for name, rows in printed or _session(text, setting)]
@@ -137,7 +139,7 @@ def _bracketed(text: str, first_line: int) -> list[NamedRows] | None:
     # MATLAB has comments after %, and carries a line on with three dots.
     text = re.sub(rf"(?<=[ \t;\]]){_PERCENT}.*", "", text)
     text = tuples_as_lists(re.sub(r"(?<=[^\s.])[ \t]?\.\.\.[ \t]*\n", " ", text))
-    return bracketed_matrices(text, first_line) if has_brackets(text) else None
+    return bracketed_matrices(text, first_line) if MATRIX_START.search(text) else None
 
 
 def _matrices(text: str, setting: Setting, first_line: int) -> list[NamedRows]:

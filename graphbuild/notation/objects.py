@@ -4,7 +4,7 @@ So 3 in GF(5) becomes Mod(3, 5), and the generator w of GF(4) becomes Mod(Mod(w,
 The parser of entries then reads it in that ring, or refuses it.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import lru_cache
 from importlib import import_module
 from types import ModuleType
@@ -30,41 +30,41 @@ class FlintEntry(Protocol):
 
 
 @lru_cache(maxsize=1024)
-def _system_of_class(kind: type) -> ModuleType | None:
+def _system(kind: type) -> ModuleType | None:
     """Our file on the system that a class is from."""
     package = kind.__module__.partition(".")[0]
     return import_module(f"graphbuild.notation.{_SYSTEMS[package]}") if package in _SYSTEMS else None
 
 
-def _system(value: Any) -> ModuleType | None:
-    return _system_of_class(value.__class__)
+def is_foreign(value: Any) -> bool:
+    return _system(value.__class__) is not None
 
 
-def is_foreign(value: object) -> bool:
-    return _system(value) is not None
+def _ask(question: str, value: Any) -> Any:
+    """The answer of the function of that name in the file on the value's system. None if there is no such function."""
+    answer = getattr(system, question, None) if (system := _system(value.__class__)) else None
+    return answer and answer(value)
 
 
 def items_of(value: object) -> list[Any] | None:
     """The rows of such a matrix, the entries of a vector, or the generators of a group; None for anything else."""
-    return system.items_of(value) if (system := _system(value)) else None
+    return _ask("items_of", value)
 
 
 def ideal_generators(value: object) -> list[Any] | None:
     """Those of an ideal of Sage; None for anything else."""
-    return getattr(_system(value), "ideal_generators", lambda _: None)(value)
+    return _ask("ideal_generators", value)
 
 
 def ring_of_object(value: object) -> Ring | None:
     """That of an entry, or of the entries of a vector or a matrix."""
-    return system.ring_of(value) if (system := _system(value)) else None
+    return _ask("ring_of", value)
 
 
-def entry_text(entry: object, variable: str) -> str:
-    """FLINT's polynomials have no name for their ``variable``."""
-    system, ring = _system(entry), ring_of_object(entry)
-    if system is None:
-        return str(entry)
-    if ring and ring.constants is None:
+def entry_text(entry: Any, variable: str) -> str:
+    """Of such an object. FLINT's polynomials have no name for their ``variable``."""
+    system: Any = _system(entry.__class__)
+    if (ring := ring_of_object(entry)) and ring.constants is None:
         raise unknown_ring(ring)
     text: str = system.entry_text(entry, variable)
     for modulus in ring.moduli if ring else ():
@@ -94,7 +94,7 @@ def unknown_ring(ring: Ring) -> GraphbuildError:
 
 def field_name(ring: object) -> str:
     """Our name for a ring, a prime ideal, a place or a valuation of Sage, or for a context of FLINT."""
-    if (system := _system(ring)) and (name := system.field_name(ring)):
+    if name := _ask("field_name", ring):
         return name
     raise GraphbuildError(
         f"a field is named by a text such as Q((z)) or Q_3, or by a ring, a prime ideal or a place of Sage, "
@@ -106,17 +106,13 @@ def setting_of(rows: Any) -> Setting:
     """That of pasted rows, or the rings of a matrix that holds such objects."""
     if isinstance(rows, PastedRows):
         return rows.setting
-    rings = dict.fromkeys(map(ring_of_object, _foreign_parts(rows, depth=2)))
+    foreign = (row for row in map(_parts, _parts(rows)) if any(map(_system, set(map(type, row)))))
+    rings = dict.fromkeys(ring_of_object(x) for row in foreign for x in row)
     return Setting([ring for ring in rings if ring])
 
 
-def _foreign_parts(value: Any, depth: int) -> Iterable[object]:
-    if not isinstance(value, list | tuple):
-        if is_foreign(value):
-            return [value]
-        if not hasattr(value, "flat") or getattr(value, "dtype", None) != "O":
-            return ()
-        value = list(value.flat)
-    if depth == 1:
-        return filter(is_foreign, value) if any(map(_system_of_class, set(map(type, value)))) else ()
-    return [part for row in value for part in _foreign_parts(row, 1)]
+def _parts(value: Any) -> Sequence[object]:
+    """The items of a list or of an array of objects. Anything else is its only part."""
+    if isinstance(value, list | tuple):
+        return value
+    return list(value.flat) if hasattr(value, "flat") and getattr(value, "dtype", None) == "O" else [value]

@@ -1,4 +1,4 @@
-"""PARI's values in Python, by cypari2, which is also Sage's ``pari``. They print as in gp."""
+"""PARI's values in Python, by cypari2, which is also Sage's ``pari``. They print as in gp, with their moduli."""
 
 from typing import Any
 
@@ -9,10 +9,6 @@ def items_of(value: Any) -> list[Any] | None:
     if value.type() == "t_MAT":
         return list(value.mattranspose())  # PARI goes through the columns
     return list(value) if value.type() in ("t_VEC", "t_COL") else None
-
-
-def ring_of(value: Any) -> None:
-    """An entry prints its own modulus."""
 
 
 def entry_text(entry: Any, variable: str) -> str:
@@ -29,7 +25,3 @@ def _has_unprinted_modulus(x: Any) -> bool:
     if x.type() == "t_RFRAC":
         return _has_unprinted_modulus(x.numerator()) or _has_unprinted_modulus(x.denominator())
     return x.type() in ("t_FFELT", "t_QUAD")
-
-
-def field_name(value: Any) -> None:
-    """PARI has no objects for rings."""

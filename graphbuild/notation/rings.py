@@ -21,7 +21,7 @@ class Ring(NamedTuple):
     modulus: str | None = None  # the minimal polynomial of the generator, as a paste gives it
 
 
-@dataclass
+@dataclass(eq=False)
 class Setting:
     rings: list[Ring] = field(default_factory=list)
     named: dict[str, Ring] = field(default_factory=dict)
@@ -54,9 +54,9 @@ class PastedRows(list[list[str]]):
     setting: Setting
 
 
-_NAME = r"[^\W\d]\w*"
+NAME = r"[^\W\d]\w*"
 _SIZE = r"(?P<p>\d{1,100})(?:\s*(?:\^|\*\*|,)\s*(?P<m>\d{1,2}))?"
-_QUOTED = rf"""(?:names?\s*=\s*|Variable\s*=>\s*|["':])["']?(?P<generator>{_NAME})["']?"""
+_QUOTED = rf"""(?:names?\s*=\s*|Variable\s*=>\s*|["':])["']?(?P<generator>{NAME})["']?"""
 _FINITE = rf"\b(?:GF|FiniteField|GaloisField|finite_field)\b\s*\(*\s*{_SIZE}(?:\s*,\s*{_QUOTED})?"
 _MODULAR = r"\b(?:ZZ\s*/\s*|(?:Zmod|Integers|IntegerRing|IntegerModRing|ResidueClassRing|ZmodnZ)\s*\(\s*)(\d{1,100})"
 _PADIC = r"\b(?:Qp|Zp|pAdicField|pAdicRing|padic_field|PadicField)\s*\(\s*(\d{1,100})(?=\s*[,;:)])"
@@ -82,7 +82,7 @@ _MODULUS = (
     r"\s*((?:[\w\s^*/+-]|\([\w\s^*/+-]*\))+)"
 )
 _VARIABLES = re.compile(r"\[+([^][]*)\]+")
-_DEFINITION = re.compile(rf"({_NAME})\s*(?:\.?<([^<>]*)>|,([\w\s,()]*))?\s*:?=(?![=>])\s*(\S.*?)\s*:?")
+_DEFINITION = re.compile(rf"({NAME})\s*(?:\.?<([^<>]*)>|,([\w\s,()]*))?\s*:?=(?![=>])\s*(\S.*?)\s*:?")
 
 
 def modulo(n: str) -> str | None:
@@ -105,20 +105,20 @@ def constants_in(text: str) -> tuple[str, str | None, str | None] | None:
 
 def ring_of(text: str, setting: Setting, names: tuple[str, ...] = ()) -> Ring:
     """The ring that an expression of Sage, Magma, OSCAR, Macaulay2 or GAP makes, given names for its generators."""
-    earlier = [setting.named[name] for name in re.findall(_NAME, text) if name in setting.named]
+    earlier = [setting.named[name] for name in re.findall(NAME, text) if name in setting.named]
     part, constants, generator = constants_in(text) or ("", "Q", None)
     if modulus := _modulus_in(text):
         quoted_name = re.search(_QUOTED, text)
-        generator = generator or (quoted_name["generator"] if quoted_name else (*names, *re.findall(_NAME, modulus))[0])
+        generator = generator or (quoted_name["generator"] if quoted_name else (*names, *re.findall(NAME, modulus))[0])
         is_finite = re.search(r"\bmodulus\s*=", text) and re.fullmatch(_FINITE, part) and not re.search(r"\[", text)
         return Ring(text, constants if is_finite else None, (), generator, modulus=modulus)
     if earlier and not part:
         constants, generator, modulus = earlier[0].constants, earlier[0].generator, earlier[0].modulus
     rest = text.replace(part, " ", 1)
     written = r"""\[+[^][]*\]+|"[^"]*"|'[^']*'|(?<=[\s,(]):\w+"""
-    names += tuple(re.findall(_NAME, re.sub(_OPTION, "", " ".join(re.findall(written, rest)))))
+    names += tuple(re.findall(NAME, re.sub(_OPTION, "", " ".join(re.findall(written, rest)))))
     adjoins = "[" in rest or re.search(rf"\b(?:{_ADJOINING})\b", rest) or any(ring.variables for ring in earlier)
-    words = re.findall(rf"{_NAME}|[/^*]", re.sub(f"{_OPTION}|{written}", " ", rest))
+    words = re.findall(rf"{NAME}|[/^*]", re.sub(f"{_OPTION}|{written}", " ", rest))
     if not all(w in setting.named or w in names or re.fullmatch(f"{_ADJOINING}|{_KEEPING}", w) for w in words):
         constants = None
     if adjoins:
@@ -134,7 +134,7 @@ def _modulus_in(text: str) -> str | None:
         return str(fmpz_poly.cyclotomic(int(match[1])))
     match = re.search(_MODULUS, text)
     modulus = re.sub(r"\b([^\W\d])([2-9]|[1-9]\d+)\b", r"\1^\2", match[1].strip()) if match else ""  # Singular's a2
-    return modulus if len(set(re.findall(_NAME, modulus))) == 1 and re.search(r"\^|\*", modulus) else None
+    return modulus if len(set(re.findall(NAME, modulus))) == 1 and re.search(r"\^|\*", modulus) else None
 
 
 def defines_ring(statement: str, setting: Setting) -> bool:
@@ -146,9 +146,9 @@ def defines_ring(statement: str, setting: Setting) -> bool:
     elif re.match(r"(?:var|symbols)\(", statement):
         setting.add(ring_of(statement, setting))
     elif match := _DEFINITION.fullmatch(statement):
-        name, value, names = match[1], match[4], tuple(re.findall(_NAME, match[2] or match[3] or ""))
-        first = re.match(rf"[(\s]*({_NAME})", value)
-        is_ring = match[2] or _BEGINS_RING.match(value) or re.fullmatch(rf"[A-Z]\w*\[{_NAME}\]", value)
+        name, value, names = match[1], match[4], tuple(re.findall(NAME, match[2] or match[3] or ""))
+        first = re.match(rf"[(\s]*({NAME})", value)
+        is_ring = match[2] or _BEGINS_RING.match(value) or re.fullmatch(rf"[A-Z]\w*\[{NAME}\]", value)
         if not (is_ring or (first and first[1] in setting.named)) or _has_entries(value):
             return False
         is_element = re.search(r"\b(?:gens?|polygen|Indeterminate|X|var|symbols|Symbol)\(|\.[01]$", value)
@@ -161,7 +161,7 @@ def defines_ring(statement: str, setting: Setting) -> bool:
 
 def _has_entries(value: str) -> bool:
     """K[t] is a ring, but OSCAR's K[t 0; 0 1] a matrix, and so is anything that is made from a list."""
-    listing = rf"""\s*(?:["':]?{_NAME}["']?\s*(?:(?:,|\.\.)\s*|=>.*|$))*"""
+    listing = rf"""\s*(?:["':]?{NAME}["']?\s*(?:(?:,|\.\.)\s*|=>.*|$))*"""
     has_list = re.search(r"[(!]\s*[\[{]", value) or value.count("[") != value.count("]")
     return bool(has_list) or not all(re.fullmatch(listing, inside) for inside in _VARIABLES.findall(value))
 
@@ -171,7 +171,7 @@ def _singular_ring(value: str, statement: str, setting: Setting) -> Ring:
     match = re.fullmatch(r"\(?\s*(\d{1,100}|integer|real|QQ|ZZ)\s*((?:,\s*[^\W\d]\w*\s*)*\))?\s*,(.*),.*", value)
     if not match or statement.startswith("q"):
         return ring_of(value, setting)._replace(text=statement)
-    size, parameters, variables = match[1], re.findall(_NAME, match[2] or ""), re.findall(_NAME, match[3])
+    size, parameters, variables = match[1], re.findall(NAME, match[2] or ""), re.findall(NAME, match[3])
     constants = modulo(size) if size.isdigit() and int(size) else "Q"
     if constants is None and len(parameters) == 1:
         return Ring(statement, f"GF({size})", tuple(variables), parameters[0])
@@ -180,11 +180,11 @@ def _singular_ring(value: str, statement: str, setting: Setting) -> Ring:
 
 def described_ring(text: str) -> Ring:
     """The coefficients that Singular describes in these words."""
-    if match := re.fullmatch(rf"ZZ/(\d+)(?:\({_NAME}\))?", text):
+    if match := re.fullmatch(rf"ZZ/(\d+)(?:\({NAME}\))?", text):
         return Ring(text, modulo(match[1]))
     if _modulus_in(text):
         return ring_of(text, Setting())
-    return Ring(text, "Q" if re.fullmatch(rf"(?:QQ|ZZ)(?:\({_NAME}\))?", text) else None)
+    return Ring(text, "Q" if re.fullmatch(rf"(?:QQ|ZZ)(?:\({NAME}\))?", text) else None)
 
 
 def conventions_in(text: str) -> set[str]:

@@ -1,8 +1,10 @@
 """Cutting one row of a matrix into its entries."""
 
 import re
+from functools import cache
 from typing import Any, NamedTuple
 
+from graphbuild.core.errors import LimitError
 from graphbuild.core.numbers import MINUS_SIGNS, ambiguous_mark
 
 
@@ -14,29 +16,37 @@ class NamedRows(NamedTuple):
 
 
 _OPERATORS = "+-*/^×·⋅"
-_BRACKETS = {pair[0]: re.compile(f"[{re.escape(pair)}]") for pair in ("()", "[]", "{}", "<>")}
+_PAIRS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
 
-def partner(text: str, start: int) -> int | None:
-    """Where the bracket at ``start`` closes. Only brackets of its own kind count."""
-    depth = 0
-    for match in _BRACKETS[text[start]].finditer(text, start):
-        if not (depth := depth + (1 if match[0] == text[start] else -1)):
-            return match.start()
+@cache
+def _any_of(characters: str) -> re.Pattern[str]:
+    return re.compile(f"[{re.escape(characters)}]")
+
+
+def partner(text: str, start: int, most: int | None = None, others: str = "") -> int | None:
+    """Where the bracket at ``start`` closes. Those of its own kind and the ``others`` count, to a depth of ``most``."""
+    depth, closing = 0, _PAIRS[text[start]]
+    for match in _any_of(text[start] + closing + others).finditer(text, start):
+        depth += 1 if match[0] in _PAIRS else -1
+        if depth == 0:
+            return match.start() if match[0] == closing else None
+        if most and depth > most:
+            raise LimitError(f"brackets are nested past the limit of {most} levels")
     return None
 
 
-def split_outside_brackets(text: str, separators: str) -> list[str]:
-    if not re.search("[][(){}\"']", text):
-        return re.split(f"[{re.escape(separators)}]", text)
+def split_outside_brackets(text: str, separators: str, brackets: str = "()[]{}") -> list[str]:
+    if not _any_of(brackets + "\"'").search(text):
+        return _any_of(separators).split(text)
     pieces, start, depth, quote = [], 0, 0, ""
-    for match in re.finditer(f"[][(){{}}\"'{re.escape(separators)}]", text):
+    for match in _any_of(brackets + "\"'" + separators).finditer(text):
         c = match[0]
         if quote or c in "\"'":
             quote = "" if c == quote else quote or c
-        elif c in "([{":
+        elif c in _PAIRS:
             depth += 1
-        elif c in ")]}":
+        elif c in ")]}>":
             depth -= 1
         elif depth == 0:
             pieces.append(text[start : match.start()])

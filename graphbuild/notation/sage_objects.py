@@ -10,7 +10,7 @@ from typing import Any
 
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.numbers import printed
-from graphbuild.notation.flint_objects import is_conway, polynomial_in
+from graphbuild.notation.flint_objects import conway_polynomial, polynomial_in
 from graphbuild.notation.rings import Ring, modulo
 
 _GROUPS = {"MatrixGroup_base", "ArithmeticSubgroup"}
@@ -123,7 +123,7 @@ def _constants(k: Any) -> Ring:
         return base
     moduli = (str(f.change_variable_name(name)), *base.moduli)
     if p:
-        generator = name if is_conway(p, f.list()) else None
+        generator = name if list(map(int, f.list())) == conway_polynomial(p, int(f.degree())) else None
         return base._replace(constants=f"GF({p ** f.degree()})", generator=generator, moduli=moduli)
     name = "a" if name in ("z", "p", "O") else name  # these mean other things to us
     return base._replace(constants=f"{base.constants}[{name}]/({f.change_variable_name(name)})", moduli=moduli)

@@ -97,9 +97,7 @@ def _delimited(number: int, text: str, delimiter: str) -> _Line:
 def _lines(text: str) -> list[_Line]:
     # A cell in quotes may hold line breaks. Its row then counts as its last line.
     broken = r'^((?:[^"\n]*[,;\t])?"[^"\n]*(?:\n[^"\n]*){1,5}"(?=[,;\t]|$))'
-    text = re.sub(
-        broken, lambda m: "\n" * m[1].count("\n") + m[1].replace("\n", " "), cleaned(text), flags=re.MULTILINE
-    )
+    text = re.sub(broken, lambda m: "\n" * m[1].count("\n") + m[1].replace("\n", " "), cleaned(text), flags=re.M)
     lines, follows_gap = [], False
     for number, raw in enumerate(text.split("\n"), 1):
         if re.match(r"\s*\|.*\|.*\|\s*$", raw):  # Markdown

@@ -117,3 +117,34 @@ def test_the_limit_on_bits_counts_the_minors():
         matrix = gb.Matrix(rows, "GF(2)((z))")
         with pytest.raises(gb.LimitError, match="minors"):
             matrix.rank()
+
+
+def test_a_slice_of_rows_is_not_taken_for_a_column():
+    with pytest.raises(TypeError, match="one entry"):
+        M[:, 0]
+
+
+def test_a_polynomial_over_other_constants_is_converted_or_refused():
+    K = gb.field("GF(4)((z))")
+    for f in (flint.nmod_poly([1, 1], 2), flint.fmpz_poly([3, 1])):
+        assert gb.Element.from_fraction(K, f) == gb.element("1 + z", K)
+    for f in (flint.nmod_poly([5, 1], 7), flint.fmpq_poly([5, 1], 7)):
+        with pytest.raises(gb.GraphbuildError, match="not an integer"):
+            gb.Element.from_fraction(gb.field(), f)
+
+
+def test_fields_are_not_mixed():
+    with pytest.raises(gb.GraphbuildError, match="lies in Q_5"):
+        gb.Matrix.from_columns([[gb.element(3, "Q_3")], [gb.element(3, "Q_5")]])
+    with pytest.raises(gb.GraphbuildError, match="no entries"):
+        gb.Matrix.from_columns([])
+    with pytest.raises(gb.GraphbuildError, match="mixed fields"):
+        gb.Matrix(gb.Matrix("[I]", "C((z))"), "Q_3")
+
+
+@pytest.mark.parametrize("field", [K for K in [*FIELDS, "GF(10007)((z))"] if gb.field(K).residue_size])
+def test_the_digits_of_a_number_are_those_of_its_residue(field):
+    K = gb.field(field)
+    C, q = K._completion, K.residue_size
+    for n in (1, q - 1, q, q**2 - 1, q**2, q**8 - 1, q**8, 7**40):
+        assert C.number(C.numbered(n)) == n and C.order(C.numbered(n * q**6)) == C.order(C.numbered(n)) + 6

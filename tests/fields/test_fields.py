@@ -130,6 +130,7 @@ def test_bad_fields(name, words):
 def test_fields_by_other_names():
     assert gb.field("Qp(3)") == gb.field("Q3") == gb.field("Q_{3}") == pickle.loads(pickle.dumps(gb.field("Q_3")))
     assert gb.field("F_2((t))") == gb.field("GF(2)((z))") != gb.field("Q_2")
+    assert gb.field("GF(4)(t) at t + (a)") == gb.field("GF(4)(t) at t + a")
     assert gb.field("QQ((x))") == gb.field("Q(z)") == gb.field()
 
 

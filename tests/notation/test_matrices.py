@@ -67,3 +67,7 @@ def test_names(text):
 def test_what_could_be_misread_is_refused(text, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         gb.Matrix(text)
+
+
+def test_latex_in_a_comment_hides_no_matrix():
+    assert gb.Matrix("# from a \\begin{pmatrix}\n1 z\n0 1") == gb.Matrix("[1 z; 0 1]")

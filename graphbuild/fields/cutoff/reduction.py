@@ -4,8 +4,9 @@ A residue field of degree m over its prime field is taken apart by restriction o
 becomes one of rank md, with the same sums, intersections and distances. So only Z_p and GF(p)[[z]] are left.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property, reduce
+from itertools import count
 from typing import TypeVar
 
 import numpy as np
@@ -15,6 +16,7 @@ from graphbuild.core.numbers import Array, integer_array
 from graphbuild.core.progress import progress
 from graphbuild.fields.cutoff.ring import LONG_WORD, SHORT_WORD, Ring, cut_off_ring, word_type
 from graphbuild.fields.element import Element
+from graphbuild.fields.places.function_fields import HigherPlace
 from graphbuild.fields.tableau import cleared
 from graphbuild.fields.valued_field import ValuedField
 
@@ -72,9 +74,9 @@ def ring_of(field: ValuedField, prime: int, precision: int) -> Ring:
 
 
 def key_ring(field: ValuedField, precision: int) -> Ring | None:
-    """One whose words are the digits of keys, for each part of the residue field."""
-    C, p, e = field._completion, field.residue_characteristic, field.ramification
-    if not (C and C.has_words) or (p >= LONG_WORD and field.degree * e > 1):
+    """One whose words are the digits of keys, for each part of the residue field; None if there is no such ring."""
+    C, p, e, m = field._completion, field.residue_characteristic, field.ramification, field.degree
+    if not C or isinstance(field, HigherPlace) or (e > 1 and m > 1) or (p >= LONG_WORD and m * e > 1):
         return None
     if e == 1:
         return ring_of(field, p, precision)
@@ -104,12 +106,6 @@ def _prime_below(n: int) -> int:
     return next(p for p in range(n - 1, 1, -1) if fmpz(p).is_prime())
 
 
-def _primes() -> Iterator[int]:
-    prime = SHORT_WORD
-    while True:
-        yield (prime := _prime_below(prime))
-
-
 def first_prime(field: ValuedField) -> int:
     """The characteristic of the residue field, unless that is 0."""
     return field.residue_characteristic or FIRST_PRIME
@@ -121,15 +117,17 @@ def proved(field: ValuedField, bits: int, compute: Callable[[int], A | None]) ->
     Modulo a prime a valuation can only rise, and primes whose product exceeds 2^bits cannot all divide a coefficient
     below that. So an answer on which such primes agree is the true one. ``compute`` may reject a prime with None.
     """
+    prime = field.residue_characteristic or SHORT_WORD
     if field.residue_size is not None:
-        answer = compute(prime := first_prime(field))
+        answer = compute(prime)
         assert answer is not None
         return answer, prime
     import hashlib
 
     agreeing: dict[bytes, tuple[int, int]] = {}  # for each answer its first prime, and the product of all
     with progress("primes", bits // PRIME_BITS + 1) as report:
-        for done, prime in enumerate(_primes(), 1):
+        for done in count(1):
+            prime = _prime_below(prime)
             if (answer := compute(prime)) is not None:
                 key = b"".join(hashlib.sha256(np.ascontiguousarray(part).data).digest() for part in answer)
                 first, product = agreeing.get(key, (prime, 1))

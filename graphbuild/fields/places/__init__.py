@@ -1,1 +1,1 @@
-"""Number fields at a prime and function fields at a place: their arithmetic, and their names."""
+"""Number fields at a prime and function fields at a place."""

@@ -1,16 +1,18 @@
 """A number field at a prime, which stands for its completion: a finite extension of Q_p."""
 
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from operator import mul
 
 from flint import fmpq_poly, fmpz, fmpz_poly
 
 from graphbuild.core.limits import check_limit
-from graphbuild.fields.laurent import RationalLaurentField, fraction_text, power_text
+from graphbuild.core.numbers import by_squaring
+from graphbuild.fields.laurent import RationalLaurentField
 from graphbuild.fields.padic import PadicField
-from graphbuild.fields.places.algebraic_numbers import Number
 from graphbuild.fields.places.completions import completion_at
 from graphbuild.fields.places.primes import Prime
+from graphbuild.fields.printed import fraction_text, product_text
 from graphbuild.fields.valued_field import Integral, Polynomial, ValuedField
 
 _FIRST_PRECISION = 16
@@ -19,6 +21,46 @@ _SHORT_POWER = 24  # bits of a power of the uniformizer that is multiplied out, 
 
 def number_text(x: fmpq_poly, generator: str) -> str:
     return fraction_text(RationalLaurentField()._descending(x.numer(), generator), str(x.denom()))
+
+
+class Number:
+    """A member of Q[a]/(f), as a polynomial of lower degree. It is an ``Integral``, so // is the exact division."""
+
+    def __init__(self, value: fmpq_poly, f: fmpq_poly) -> None:
+        self.value, self.f = value, f
+
+    def __add__(self, other: Integral) -> "Number":
+        return Number(self.value + (other.value if isinstance(other, Number) else other), self.f)
+
+    def __sub__(self, other: Integral) -> "Number":
+        return Number(self.value - (other.value if isinstance(other, Number) else other), self.f)
+
+    def __neg__(self) -> "Number":
+        return Number(-self.value, self.f)
+
+    def __mul__(self, other: Integral) -> "Number":
+        if not isinstance(other, Number):
+            return Number(self.value * other, self.f)
+        return self if other.value.is_one() else Number(self.value * other.value % self.f, self.f)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __floordiv__(self, other: "Number") -> "Number":
+        return Number(self.value * other.inverse % self.f, self.f)
+
+    @cached_property  # since a pivot divides a whole tableau
+    def inverse(self) -> fmpq_poly:
+        return self.value.xgcd(self.f)[1]
+
+    def __pow__(self, n: int) -> "Number":
+        base = self.inverse if n < 0 else self.value if n else fmpq_poly([1])
+        return Number(by_squaring(base, abs(n), lambda x, y: x * y % self.f), self.f)
+
+    def __bool__(self) -> bool:
+        return not self.value.is_zero()
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self.value == (other.value if isinstance(other, Number) else other))
 
 
 class NumberField(ValuedField):
@@ -30,11 +72,11 @@ class NumberField(ValuedField):
     def __init__(self, name: str, generator: str, f: fmpz_poly, prime: Prime) -> None:
         self.name, self._generator, self._minimal_polynomial = name, generator, f
         self._global_name = f"Q[a]/({number_text(fmpq_poly(f), 'a')})"
-        self.residue_size = prime.p**prime.degree
+        self.residue_characteristic, self.residue_size = prime.p, prime.p**prime.degree
         self.degree, self.ramification, self._absolute_degree = prime.degree, prime.ramification, f.degree()
         self._f, self._prime, self._rationals = fmpq_poly(f), prime, PadicField(prime.p)
         self._one = Number(fmpq_poly([1]), self._f)
-        self._z = self._number(prime.uniformizer)
+        self._z = Number(prime.uniformizer, self._f)
         written = number_text(self._z.value, generator)
         self.symbol = written if written in (generator, str(prime.p)) else f"({written})"
         self._digit_bits = prime.p.bit_length()
@@ -42,14 +84,7 @@ class NumberField(ValuedField):
         self._powers = {k: self._z**k for k in range(-self._short, self._short + 1)}
         self._projections: dict[int, tuple[list[list[fmpz]], fmpz, fmpz]] = {}
         self._constants = {"p": (self._integral(prime.p), self._one), generator: self._of_polynomial([0, 1])[:2]}
-        self._completion = completion_at(self, prime, self._f)
-
-    @property
-    def residue_characteristic(self) -> int:
-        return self._prime.p
-
-    def _number(self, x: fmpq_poly) -> Number:
-        return Number(x % self._f, self._f)
+        self._completion = completion_at(self, prime, Number(prime.root, self._f))
 
     def _integral(self, n: int) -> Integral:
         return self._one if n == 1 else Number(fmpq_poly([n]), self._f)
@@ -92,9 +127,6 @@ class NumberField(ValuedField):
         terms = (b * part[0] for b, part in zip(self._prime.basis, parts, strict=False))
         return Number(sum(terms, fmpq_poly()), self._f)
 
-    def _residue_basis(self) -> list[Integral]:
-        return list(map(self._number, self._prime.basis[: self.degree]))
-
     # Arithmetic
 
     def _shift(self, a: Integral, k: int) -> Integral:
@@ -118,21 +150,21 @@ class NumberField(ValuedField):
     def _bits(self, *powers: tuple[Integral, int]) -> int:
         def height(x: fmpq_poly) -> int:
             whole = (sum(map(abs, x.numer().coeffs())) - 1).bit_length() + (x.denom() - 1).bit_length()
-            return (
-                whole if x.is_constant() else (whole + self._minimal_polynomial.height_bits()) * self._absolute_degree
-            )
+            if x.is_constant():
+                return whole
+            return (whole + self._minimal_polynomial.height_bits()) * self._absolute_degree
 
         return sum(height(a.value) * n for a, n in powers if a)
 
     def _hashable(self, a: Integral) -> Hashable:
-        return a
+        return a.value.denom(), *a.value.numer().coeffs()
 
     def _hash_of(self, a: Integral, b: Integral, k: int) -> int:
         # Where the uniformizer is not p, only the product tells whether it is rational.
-        x, k = (a.value, k) if self.ramification == 1 else (self._shift(a, k).value, 0)
-        if x.is_constant():
-            return self._rationals._hash_of(x.numer()[0], x.denom(), k)
-        return hash((k, x.denom(), *x.numer().coeffs()))
+        a, k = (a, k) if self.ramification == 1 else (self._shift(a, k), 0)
+        if a.value.is_constant():
+            return self._rationals._hash_of(a.value.numer()[0], a.value.denom(), k)
+        return hash((k, a.value.denom(), *a.value.numer().coeffs()))
 
     # In the generator
 
@@ -141,9 +173,9 @@ class NumberField(ValuedField):
         return x.numer(), fmpz_poly([x.denom()])
 
     def _of_polynomial(self, f: Polynomial | Sequence[int]) -> tuple[Integral, Integral, int]:
-        return self._number(fmpq_poly(f)), self._one, 0
+        return Number(fmpq_poly(f) % self._f, self._f), self._one, 0
 
     def _text(self, a: Integral, b: Integral, k: int) -> str:
         if abs(k) > self._short:
-            return power_text(number_text(a.value, self._generator), self.symbol, k)
+            return product_text(number_text(a.value, self._generator), f"{self.symbol}^{k}")
         return number_text(self._shift(a, k).value, self._generator)

@@ -7,7 +7,7 @@ polynomials in a here, vectors are rows, and a matrix acts on their right.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain, count
+from itertools import accumulate, chain, count
 
 from flint import fmpq_mat, fmpq_poly, fmpz, fmpz_mat, fmpz_mod_poly_ctx, fmpz_poly
 
@@ -148,10 +148,7 @@ class Prime:
         self.basis = [x * y % order.f for y in self._powers(self.uniformizer, self.ramification) for x in powers[:-1]]
 
     def _powers(self, x: fmpq_poly, n: int) -> list[fmpq_poly]:
-        powers = [_ONE]
-        while len(powers) < n:
-            powers.append(powers[-1] * x % self._order.f)
-        return powers
+        return list(accumulate([x] * (n - 1), lambda y, x: y * x % self._order.f, initial=_ONE))
 
     def _residues(self, members: list[fmpq_poly]) -> fmpz_mat:
         return self._order.coordinates(members, self.p) * self._residue

@@ -1,16 +1,16 @@
 """Laurent series over a number field Q(a). C((z)) is the case a = I."""
 
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
-from operator import add, mul, neg
+from operator import add, mul
 from typing import Any
 
-from flint import fmpz_mat, fmpz_poly
+from flint import fmpz_poly
 
 from graphbuild.core.limits import check_limit
-from graphbuild.core.numbers import by_squaring, number_text
-from graphbuild.fields.laurent import RationalLaurentField, polynomial_text
+from graphbuild.core.numbers import by_squaring
+from graphbuild.fields.laurent import RationalLaurentField
+from graphbuild.fields.printed import polynomial_text
 from graphbuild.fields.valued_field import Integral
 
 _ZERO = fmpz_poly()
@@ -23,15 +23,13 @@ class NumberLaurentField(RationalLaurentField):
     speed of Q((z)).
     """
 
-    def __init__(self, name: str, generator: str, minimal: Sequence[int]) -> None:
-        self.name, self._global_name = name, name.replace("((z))", "(z)")
-        self.degree = self._absolute_degree = m = len(minimal) - 1
-        self._generator, self._lead, self._minimal_polynomial = generator, minimal[m], fmpz_poly(list(minimal))
+    def __init__(self, name: str, generator: str, minimal: fmpz_poly) -> None:
+        self.name = name
+        self.degree = self._absolute_degree = m = minimal.degree()
+        self._generator, self._lead, self._minimal_polynomial = generator, int(minimal[m]), minimal
         # t^m is the sum of relation[i] t^i.
-        self._relation = [-minimal[i] * self._lead ** (m - 1 - i) for i in range(m)]
-        companion = fmpz_mat([[int(j == i + 1) for j in range(m)] for i in range(m - 1)] + [self._relation])
-        powers = (companion**k for k in range(m))
-        self._traces = [sum(power[i, i] for i in range(m)) for power in powers]
+        self._relation = [-int(minimal[i]) * self._lead ** (m - 1 - i) for i in range(m)]
+        self._traces = [sum(row[i][0] for i, row in enumerate(self._block(t))) for t in self._residue_basis()]
         self._constants = {generator: (self._residue_basis()[1], self._integral(self._lead))}
 
     def _combine(self, parts: list[Any]) -> Integral:
@@ -48,24 +46,18 @@ class NumberLaurentField(RationalLaurentField):
             block.append(parts := [x + top * c for x, c in zip(parts, self._relation, strict=True)] if top else parts)
         return block
 
-    def _residue_basis(self) -> list[Integral]:
-        return [self._combine([self._integral(int(i == j)) for i in range(self.degree)]) for j in range(self.degree)]
-
     def _coefficients(self, a: Integral, n: int | None = None) -> list[list[int]]:
         return [RationalLaurentField._coefficients(self, part, n)[0] for part in self._parts(a)]
 
     def _with_coefficients(self, parts: Sequence[Sequence[int]]) -> Integral:
         return self._combine([fmpz_poly(list(part)) for part in parts])
 
-    def _order(self, a: Integral) -> int:
-        return min(RationalLaurentField._order(self, part) for part in self._parts(a) if part)
-
-    def _lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
+    def _lowest_terms(self, a: Integral, b: Integral, is_monic: bool = False) -> tuple[Integral, Integral]:
         if isinstance(b, Algebraic):
             cofactor, b = b.cofactor_and_norm
             a = a * cofactor
         if not isinstance(a, Algebraic):
-            return super()._lowest_terms(a, b)
+            return super()._lowest_terms(a, b, is_monic)
         g = reduce(fmpz_poly.gcd, a.parts, b)
         g = g if b[0] * g[0] > 0 else -g
         return a // g, b // g
@@ -80,9 +72,15 @@ class NumberLaurentField(RationalLaurentField):
         parts = self.degree if any(isinstance(a, Algebraic) for a, _ in powers) else 1
         return parts * super()._bits(*((majorant(a), n) for a, n in powers))
 
-    def _coefficient_text(self, a: Integral, k: int) -> str:
-        terms = ((Fraction(int(part[k]) * self._lead**i), i) for i, part in enumerate(self._parts(a)))
-        return polynomial_text(((number_text(c), i) for c, i in terms), self._generator)
+    def _coefficient_texts(self, a: Integral) -> Iterable[str]:
+        parts = [part * self._lead**i for i, part in enumerate(self._parts(a))]
+        for k in range(a.length()):
+            yield polynomial_text(((str(part[k]), i) for i, part in enumerate(parts)), self._generator)
+
+
+def _by_parts(method: str) -> Callable[..., Integral]:
+    """That method of FLINT's polynomials, applied to each part of an ``Algebraic``."""
+    return lambda x, *arguments: x.field._combine([getattr(part, method)(*arguments) for part in x.parts])
 
 
 class Algebraic:
@@ -91,14 +89,10 @@ class Algebraic:
     def __init__(self, field: NumberLaurentField, parts: list[Any]) -> None:
         self.field, self.parts = field, parts
 
-    def _each(self, function: Callable[[Any], Any]) -> Integral:
-        return self.field._combine(list(map(function, self.parts)))
+    __neg__, right_shift, truncate, mul_low = map(_by_parts, ("__neg__", "right_shift", "truncate", "mul_low"))
 
     def __add__(self, other: Integral) -> Integral:
         return self.field._combine(list(map(add, self.parts, self.field._parts(other))))
-
-    def __neg__(self) -> Integral:
-        return self._each(neg)
 
     def __sub__(self, other: Integral) -> Integral:
         return self + -other
@@ -108,7 +102,7 @@ class Algebraic:
 
     def __mul__(self, other: Integral) -> Integral:
         if not isinstance(other, Algebraic):
-            return self._each(lambda part: part * other)
+            return self.field._combine([part * other for part in self.parts])
         m = self.field.degree
         product = [_ZERO] * (2 * m - 1)
         for i, a in enumerate(self.parts):
@@ -140,7 +134,7 @@ class Algebraic:
     def __floordiv__(self, other: Integral) -> Integral:
         if isinstance(other, Algebraic):
             return other.__rfloordiv__(self)
-        return self._each(lambda part: part // other)
+        return self.field._combine([part // other for part in self.parts])
 
     def __rfloordiv__(self, other: Integral) -> Integral:
         cofactor, norm = self.cofactor_and_norm
@@ -155,13 +149,4 @@ class Algebraic:
     def left_shift(self, k: int) -> Integral:
         if k > 1000:
             check_limit("bits", k * self.field._digit_bits * sum(map(bool, self.parts)), "an entry would take {} bits")
-        return self._each(lambda part: part.left_shift(k))
-
-    def right_shift(self, k: int) -> Integral:
-        return self._each(lambda part: part.right_shift(k))
-
-    def truncate(self, n: int) -> Integral:
-        return self._each(lambda part: part.truncate(n))
-
-    def mul_low(self, other: Any, n: int) -> Integral:
-        return self._each(lambda part: part.mul_low(other, n))
+        return self.field._combine([part.left_shift(k) for part in self.parts])

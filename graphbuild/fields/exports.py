@@ -1,17 +1,28 @@
-"""Our matrices as those of Sage. Sage is imported here alone, and only on request."""
+"""Our matrices as those of Sage and of SymPy. These are imported here alone, and only on request."""
 
 from functools import cache
 from typing import Any
 
-from flint import fq_default_ctx
-
 from graphbuild.core.errors import GraphbuildError, collected_warnings, located, needs, quoted
-from graphbuild.fields.expression import evaluated, parse_expression
+from graphbuild.fields.expression import Node, parse_expression
 from graphbuild.fields.parser import Parser
-from graphbuild.fields.roots import generator_of, line_of, minimal_polynomial_of
+from graphbuild.fields.roots import constants_of
+from graphbuild.fields.series import evaluated
 from graphbuild.fields.valued_field import ValuedField
+from graphbuild.notation.flint_objects import conway_polynomial
 from graphbuild.notation.grids import read_grid
 from graphbuild.notation.sage_objects import constants_and_variables
+
+
+def sympy_matrix(rows: list[list[str]]) -> Any:
+    with needs("sympy"):
+        import sympy
+
+    def atom(node: Node) -> Any:
+        (x,) = node.parts
+        return sympy.Integer(x) if node.kind == "number" else sympy.I if x == "I" else sympy.Symbol(x)
+
+    return sympy.Matrix([[evaluated(parse_expression(text), atom) for text in row] for row in rows])
 
 
 def sage_matrix(rows: list[list[str]], K: ValuedField, ring: Any) -> Any:
@@ -24,8 +35,10 @@ def sage_matrix(rows: list[list[str]], K: ValuedField, ring: Any) -> Any:
     fractions, (k, variables) = ring.fraction_field(), constants_and_variables(ring)
 
     @cache
-    def named(name: str) -> Any:
-        if name in K._constants:
+    def atom(node: Node) -> Any:
+        if node.kind == "number":
+            return fractions(node.parts[0])
+        if (name := node.parts[0]) in K._constants:
             return fractions(_generator(k, K))
         if len(variables) != 1:
             raise GraphbuildError(f"{quoted(ring)} must have one variable, to stand for {name}")
@@ -33,7 +46,7 @@ def sage_matrix(rows: list[list[str]], K: ValuedField, ring: Any) -> Any:
 
     def entry(text: str) -> Any:
         try:
-            x = evaluated(parse_expression(text), fractions, named)
+            x = evaluated(parse_expression(text), atom)
             # Sage does not take a Laurent series over Q straight to a power series over Z.
             return ring(x.power_series() if hasattr(x, "power_series") and x.parent() is not ring else x)
         except (ArithmeticError, TypeError, ValueError) as error:
@@ -50,11 +63,11 @@ def _global_field(K: ValuedField) -> Any:
     from sage.rings.rational_field import QQ
 
     if K.characteristic:
-        k = GF(K.characteristic ** line_of(K).degree, "a")
-    elif f := minimal_polynomial_of(K):
+        k = GF(K.characteristic**K._line.degree, "a")
+    elif K._generator:
         from sage.rings.number_field.number_field import NumberField
 
-        k = NumberField(QQ["x"](f), list(K._constants)[-1])
+        k = NumberField(QQ["x"](list(map(int, K._minimal_polynomial.coeffs()))), K._generator)
     else:
         k = QQ
     return k[K.variable or "z"].fraction_field() if K._has_variable else k
@@ -65,10 +78,9 @@ def _generator(k: Any, K: ValuedField) -> Any:
     k = k.fraction_field()
     roots = [k.gen()]
     if K.characteristic and k.degree() > 1:
-        conway = fq_default_ctx(K.characteristic, int(k.degree())).modulus().coeffs()
-        roots = k["x"](list(map(int, conway))).roots(multiplicities=False)
+        roots = k["x"](conway_polynomial(K.characteristic, int(k.degree()))).roots(multiplicities=False)
     with located(quoted(k)), collected_warnings():
         for root in roots:
-            if Parser(K).series(root).value == generator_of(K):
+            if Parser(K).series(root).value == constants_of(K)[K._generator]:
                 return root
     raise GraphbuildError(f"{quoted(k)} lacks the generator of {K}")
