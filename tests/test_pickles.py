@@ -17,7 +17,6 @@ from graphbuild.building.balls.schubert import SchubertCells
 from graphbuild.building.orders.search import SphereSearch
 from graphbuild.building.vertices import LatticeVertices
 from graphbuild.groups.folding.folding import Folding
-from graphbuild.groups.named.polynomial_group import CuspedCover
 from graphbuild.pickles.forms import BY_CLASS
 from graphbuild.pickles.storing import is_ours, own_attributes
 from graphbuild.tropical.polytopes.listed import Triangulation
@@ -105,7 +104,7 @@ def descendants(kind):
 
 def test_each_class_has_a_form_of_its_own_or_is_known_to_share_one():
     shared = {gb.ValuedField, gb.NamedGroup, gb.GraphbuildError, LatticeVertices}
-    shared = set().union(*map(descendants, shared)) | {CuspedCover, gb.CellDecomposition}
+    shared = set().union(*map(descendants, shared)) | {gb.CellDecomposition}
     public = [x for name in gb.__all__ if isinstance(x := getattr(gb, name), type)]
     for kind in set().union(*map(descendants, [*public, *BY_CLASS])):
         if is_ours(kind) and not inspect.isabstract(kind) and kind.__module__ != "graphbuild.pickles.old":

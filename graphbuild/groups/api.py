@@ -5,14 +5,18 @@ import re
 from graphbuild.core.errors import GraphbuildError, quoted, warn
 from graphbuild.fields.matrix import MatricesLike
 from graphbuild.fields.names import FieldLike, field_of
+from graphbuild.groups.cells import cells_of
 from graphbuild.groups.covers.cosets import SUBGROUPS, Subgroup
 from graphbuild.groups.covers.cover import Cover
 from graphbuild.groups.covers.levels import LevelLike, Reduction, level_text, read_level
-from graphbuild.groups.generated import generated_quotient
+from graphbuild.groups.folding.stabilizer import NotDiscreteError
+from graphbuild.groups.generated import complex_of_groups
 from graphbuild.groups.named.named_group import NamedGroup
 from graphbuild.groups.named.names import NAMES, named_group
 from graphbuild.groups.projective import as_elements
 from graphbuild.groups.quotient import Quotient
+
+_NOT_DISCRETE = "the group is not discrete, so neither is a subgroup of finite index; a power of the witness lies in it"
 
 
 def mentions(letter: str, given: object) -> bool:
@@ -66,16 +70,19 @@ def quotient(
         field_of(field, group)
         return group._own_quotient() if level is None else group._cover(level, subgroup)
     generators = as_elements(group, field)
-    if level is None:
-        return generated_quotient(generators)
-    K = generators[0].field
-    if K.characteristic and not K.variable and mentions("y", level_text(level)) and not mentions("y", (group, field)):
+    K, d = generators[0].field, generators[0].shape[0]
+    is_in_y = level is not None and mentions("y", level_text(level))
+    if is_in_y and K.characteristic and not K.variable and not mentions("y", (group, field)):
         raise GraphbuildError(
             f"the level {quoted(level)} is in y, which may be the variable of the entries or that of the group "
             "cartwright-steger; write the level in z, or give that group by its name"
         )
-    ideal, base = read_level(level, Reduction(K)), generated_quotient(generators)
-    if not base.is_discrete:
-        warn("the group is not discrete, so neither is a subgroup of finite index; a power of the witness lies in it")
-        return base
-    return Cover(base, ideal, subgroup)
+    ideal = None if level is None else read_level(level, Reduction(K))
+    try:
+        groups = complex_of_groups(generators)
+    except NotDiscreteError as error:
+        if ideal:
+            warn(_NOT_DISCRETE)
+        return Quotient(K, d, [], False, generators=generators, witness=error.witness)
+    base = Quotient(K, d, cells_of(groups), groups.is_cocompact, groups, generators=generators)
+    return Cover(base, ideal, subgroup) if ideal else base

@@ -2,29 +2,14 @@
 
 import json
 from collections.abc import Sequence
-from typing import Protocol
 
-import numpy as np
-
-from graphbuild.complexes.multigraph import Multigraph
 from graphbuild.complexes.vertices import Columns, Vertices
 from graphbuild.core.numbers import Array
 from graphbuild.core.results import Facts
-from graphbuild.fields.valued_field import ValuedField
 from graphbuild.groups.cells import Cells
 from graphbuild.groups.complex_of_groups import ComplexOfGroups, Orbit
 
 MATRICES = ("basis", "stabilizer", "neighbor", "gluing")  # the columns that hold texts of JSON
-
-
-class Orbits(Protocol):
-    field: ValuedField
-    rank: int
-    _cells: Sequence[Cells]
-    _groups: ComplexOfGroups | None
-
-    @property
-    def cusp_count(self) -> int: ...
 
 
 def _stabilizer(orbit: Orbit) -> str:
@@ -32,9 +17,8 @@ def _stabilizer(orbit: Orbit) -> str:
 
 
 class OrbitVertices(Vertices):
-    def __init__(self, quotient: Orbits) -> None:
-        self._orders, self._groups = quotient._cells[0].orders if quotient._cells else np.zeros(0), quotient._groups
-        n, cusps = len(self._orders), quotient.cusp_count
+    def __init__(self, orders: Array, groups: ComplexOfGroups | None, cusps: int = 0) -> None:
+        self._orders, self._groups, n = orders, groups, len(orders)
         super().__init__(n, attributes={"cusp": [i >= n - cusps for i in range(n)]} if cusps else {})
 
     def columns(self, ids: Array) -> Columns:
@@ -46,28 +30,20 @@ class OrbitVertices(Vertices):
         return columns
 
 
-def edge_columns(quotient: Orbits) -> Columns:
-    if len(quotient._cells) < 2:
+def edge_columns(cells: Sequence[Cells], groups: ComplexOfGroups | None) -> Columns:
+    if len(cells) < 2:
         return {}
-    cells = quotient._cells[1]
-    columns: Columns = {"stabilizer_order": cells.orders.tolist(), "inverted": (cells.turns > 1).tolist()}
-    if quotient._groups is not None:
-        edges = quotient._groups.orbits[1]
-        columns["start"] = cells.faces[:, 1].tolist()
+    columns: Columns = {"stabilizer_order": cells[1].orders.tolist(), "inverted": (cells[1].turns > 1).tolist()}
+    if groups is not None:
+        edges = groups.orbits[1]
+        columns["start"] = cells[1].faces[:, 1].tolist()
         columns["neighbor"] = [str(edge.simplex[1]) for edge in edges]
         columns["gluing"] = [str(edge.faces[0].element) for edge in edges]
         columns["stabilizer"] = list(map(_stabilizer, edges))
     return columns
 
 
-def records(graph: Multigraph) -> tuple[list[Facts], list[Facts]]:
-    """The vertices and the edges as JSON objects."""
-
-    def rows(columns: Columns) -> list[Facts]:
-        values = [list(map(json.loads, column)) if key in MATRICES else column for key, column in columns.items()]
-        return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]
-
-    vertices = graph._vertex_set.columns(np.arange(len(graph)))
-    return rows({"id": vertices.pop("label")} | vertices), rows(
-        {"ends": graph.edges().tolist()} | graph._edge_attributes
-    )
+def records(columns: Columns) -> list[Facts]:
+    """As objects of JSON."""
+    values = [list(map(json.loads, column)) if key in MATRICES else column for key, column in columns.items()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*values, strict=True)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphbuild.complexes.homology import ChainComplex
 from graphbuild.core.numbers import Array, integer_array
-from graphbuild.groups.complex_of_groups import ComplexOfGroups, Orbit, sign
+from graphbuild.groups.complex_of_groups import ComplexOfGroups, sign
 
 
 class Cells(NamedTuple):
@@ -56,28 +56,13 @@ def chain_complex(cells: Sequence[Cells]) -> ChainComplex:
     return ChainComplex(len(cells[0].orders), boundaries)
 
 
-def _turns(orbit: Orbit) -> int:
-    def period(permutation: tuple[int, ...]) -> int:
-        i, steps = permutation[0], 1
-        while i:
-            i, steps = permutation[i], steps + 1
-        return steps
-
-    return math.lcm(*(period(g.permutation) for g in orbit.generators))
-
-
 def cells_of(groups: ComplexOfGroups) -> list[Cells]:
-    result = []
+    result, d = [], groups.rank
     for k, orbits in enumerate(groups.orbits):
         shape = len(orbits), k + 1 if k else 0
         faces = [[face.orbit for face in orbit.faces] for orbit in orbits]
         signs = [[(-1) ** i * sign(face.matching) for i, face in enumerate(orbit.faces)] for orbit in orbits]
-        result.append(
-            Cells(
-                np.array(faces, dtype=np.int32).reshape(shape),
-                np.array(signs, dtype=np.int8).reshape(shape),
-                integer_array([orbit.order for orbit in orbits]),
-                np.array([_turns(orbit) for orbit in orbits], dtype=np.int64),
-            )
-        )
+        arrays = np.array(faces, np.int32).reshape(shape), np.array(signs, np.int8).reshape(shape)
+        turns = np.array([d // math.gcd(d, *orbit.shifts()) for orbit in orbits], np.int64)
+        result.append(Cells(*arrays, integer_array([orbit.order for orbit in orbits]), turns))
     return result

@@ -4,7 +4,7 @@ Matrices act on columns and through PGL_d, so each stands for all its scalar mul
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.core.results import Facts, pickled
@@ -37,17 +37,17 @@ class Orbit(NamedTuple):
     generators: tuple[Symmetry, ...]  # of that group
     faces: tuple[Home, ...]  # face i is the simplex without its vertex i, the others in order; a vertex has none
 
+    def shifts(self) -> list[int]:
+        """By how much each generator raises the types, which tells how it permutes the vertices."""
+        v = self.simplex
+        return [(v[g.permutation[0]].type - v[0].type) % v[0].rank for g in self.generators]
+
 
 class ComplexOfGroups(NamedTuple):
     field: ValuedField
     rank: int
     orbits: Sequence[Sequence[Orbit]]  # for each dimension from 0 to d - 1
     is_cocompact: bool  # whether these are all the orbits of the building
-
-
-class WayHome(Protocol):
-    def __call__(self, simplex: Sequence[LatticeClass], /) -> Home | None:
-        """The home of any simplex of the building, or None if it lies in none of the listed orbits."""
 
 
 @pickled

@@ -6,6 +6,7 @@ move one step at another prime. A cycle is known from its free cells, so only th
 """
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count, islice
 
@@ -19,6 +20,8 @@ from graphbuild.core.numbers import Array, common_denominator, ratio
 from graphbuild.core.progress import tracked
 from graphbuild.fields.element import Element
 from graphbuild.fields.places.function_fields import FunctionField
+from graphbuild.groups.complex_of_groups import sign
+from graphbuild.groups.covers.cover import Cover
 from graphbuild.groups.covers.levels import LevelLike
 from graphbuild.groups.named.named_group import NamedGroup
 from graphbuild.groups.quotient import Quotient
@@ -41,6 +44,16 @@ class _Operator:
         if self._size:
             check_limit("steps", steps, f"the {self._cosets:,} cosets of the operator would take about {{}} steps")
 
+    def _images(self, chambers: list[int]) -> Iterator[tuple[int, int, int]]:
+        """For each δ, each chamber with the cell of its image and a sign. No cycle reaches those in the cusps."""
+        Q, place = self._quotient, self._place
+        deltas = tracked(self._group._hecke_cosets(place), "cosets", self._cosets)
+        if isinstance(Q, Cover):
+            prime = place._place if isinstance(place, FunctionField) else None
+            return Q._images(chambers, deltas, Element.from_fraction(place, prime or [place.residue_characteristic]))
+        homes = ((n, Q._home([g @ v for v in Q.representative(Q.rank - 1, n)])) for g in deltas for n in chambers)
+        return ((n, home.orbit, sign(home.matching)) for n, home in homes if home)
+
     def matrix(self) -> Array:
         quotient, top = self._quotient, self._quotient.rank - 1
         cells = np.flatnonzero(~quotient._cells[top].reversed()).tolist()  # those that the chains have
@@ -50,17 +63,13 @@ class _Operator:
         for column, (cycle, scale) in enumerate(zip(cycles.values(), scales, strict=True)):
             for i, x in cycle.items():
                 cochains.setdefault(cells[i], []).append((column, int(x * scale) * orders[cells[i]]))
-        free, rows = [cells[i] for i in cycles], [[0] * self._size for _ in cycles]
-        place, deltas = self._place, self._group._hecke_cosets(self._place) if free else ()
-        prime = place._place if isinstance(place, FunctionField) and place._place else [place.residue_characteristic]
-        moved = quotient._images(free, deltas, Element.from_fraction(place, prime))
-        for images in tracked(moved, "cosets", self._cosets):
-            for row, image in zip(rows, images, strict=True):
-                if image is not None:  # no cycle reaches into a cusp
-                    for column, value in cochains.get(image[0], ()):
-                        row[column] += image[1] * value
+        rows = {cells[i]: [0] * self._size for i in cycles}  # of the free cells
+        for cell, image, orientation in self._images(list(rows)) if rows else ():
+            row = rows[cell]
+            for column, value in cochains.get(image, ()):
+                row[column] += orientation * value
         matrix = np.zeros((self._size, self._size), object)
-        for i, (row, cell) in enumerate(zip(rows, free, strict=True)):
+        for i, (cell, row) in enumerate(rows.items()):
             matrix[i] = [x and ratio(x, scale * orders[cell]) for x, scale in zip(row, scales, strict=True)]
         return matrix
 
@@ -78,13 +87,10 @@ class _Operator:
         check_limit("steps", n**3 * rounds // 5, task)
         matrix, denominator = fmpq_mat(n, n, [fmpq(*x.as_integer_ratio()) for x in entries.flat]).numer_denom()
         primes = (p for p in count(2**61) if fmpz(p).is_prime() and denominator % p)
-        coefficients, modulus = [0] * (n + 1), 1
+        coefficients, modulus = np.zeros(n + 1, object), 1
         for p in tracked(islice(primes, rounds), "primes", rounds):
             residues = (nmod_mat(matrix, p) * pow(int(denominator), -1, p)).charpoly().coeffs()
-            inverse = pow(modulus, -1, p)
-            coefficients = [
-                c + (int(r) - c) * inverse % p * modulus for c, r in zip(coefficients, residues, strict=True)
-            ]
+            coefficients += (list(map(int, residues)) - coefficients) * pow(modulus, -1, p) % p * modulus
             modulus *= p
         return tuple(c - modulus if 2 * c > modulus else c for c in coefficients)
 

@@ -104,10 +104,7 @@ class Isometry(FixedSet):
     def _title(self) -> str:
         return "vertices that the matrix moves least"
 
-    def _motion(self) -> Facts:
+    def _own_facts(self) -> Facts:
         translation = list(map(number_text, self.translation))
         facts = {"elliptic": self.is_elliptic, "translation": translation, "displacement": self.displacement}
         return facts | {"order": self.order}
-
-    def _own_facts(self) -> Facts:
-        return self._motion()

@@ -1,11 +1,12 @@
-"""Matrices as elements of PGL_d: one multiple that stands for all, and the order."""
+"""Matrices as elements of PGL_d: their powers and orders."""
 
 import math
+from fractions import Fraction
 
 from flint import fmpz
 
 from graphbuild.building.inputs import as_square_matrices
-from graphbuild.building.orders.eigenvalues import characteristic_polynomial
+from graphbuild.building.orders.eigenvalues import characteristic_polynomial, slopes
 from graphbuild.building.orders.fixed_set import check_invertible
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import by_squaring
@@ -33,6 +34,20 @@ def as_element(given: MatrixLike, field: ValuedField, rank: int) -> Matrix:
 def power(g: Matrix, n: int) -> Matrix:
     """A multiple of g^n, for n > 0."""
     return by_squaring(g, n, lambda a, b: (a @ b).normalized())
+
+
+def translation_length(g: Matrix) -> Fraction:
+    """It is 0 if g is elliptic. The power g^n moves each vertex by at least |n| times as much."""
+    valuations = slopes(g)
+    return Fraction(valuations[-1] - valuations[0])
+
+
+def logarithm(h: Matrix, g: Matrix) -> int | None:
+    """The n for which h is a multiple of g^n, if there is one."""
+    if (n := translation_length(h) // translation_length(g)) == 0:
+        return 0 if h.is_scalar() else None
+    part = power(g, n)
+    return n if part.projective_key() == h.projective_key() else -n if (part @ h).is_scalar() else None
 
 
 def _is_constant(x: Element) -> bool:

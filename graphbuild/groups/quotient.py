@@ -1,9 +1,9 @@
 """The quotient of the building by a group, as a result."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -19,28 +19,23 @@ from graphbuild.complexes.vertices import Columns, Vertices
 from graphbuild.core.errors import GraphbuildError, counted
 from graphbuild.core.numbers import Array, number_text, whole_number
 from graphbuild.core.results import Facts, Reported, Result, Socket
-from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix, MatrixLike
 from graphbuild.fields.valued_field import ValuedField
 from graphbuild.groups.attributes import OrbitVertices, edge_columns
 from graphbuild.groups.cells import Cells, chain_complex
-from graphbuild.groups.complex_of_groups import ComplexOfGroups, Home, Simplex, WayHome, Witness, sign
-from graphbuild.groups.cyclic import logarithm, translation_length
+from graphbuild.groups.complex_of_groups import ComplexOfGroups, Home, Simplex, Witness
 from graphbuild.groups.domain import Domain
-from graphbuild.groups.folding.folding import Folding
-from graphbuild.groups.folding.shortening import fold
+from graphbuild.groups.folding.folding import fold
+from graphbuild.groups.folding.stars import Stars
 from graphbuild.groups.presentation import Presentation
-from graphbuild.groups.projective import as_element
+from graphbuild.groups.projective import as_element, logarithm, translation_length
 from graphbuild.groups.spectrum import Spectrum, spectrum_of
-from graphbuild.groups.verification import verify_quotient, verify_witness
+from graphbuild.groups.verification import faults_of_witness, verdict, verify_quotient
 from graphbuild.groups.words import Word
 
 if TYPE_CHECKING:
     import igraph
     import networkx
-
-# A cell and a sign, or None for a simplex that lies over no cell.
-Located: TypeAlias = tuple[int, int] | None
 
 _MOST_REPORTED = 10_000  # vertices of a compact quotient whose report has all keys
 
@@ -93,13 +88,12 @@ class Quotient(Result, Reported, CellComplex):
         cells: Sequence[Cells],
         is_cocompact: bool,
         groups: ComplexOfGroups | None = None,
-        home: WayHome | None = None,
+        group: Named | None = None,
         generators: Sequence[Matrix] = (),
         witness: Witness | None = None,
-        group: Named | None = None,
     ) -> None:
         self.field, self.rank, self._cells, self.is_cocompact = field, rank, cells, is_cocompact
-        self._groups, self._given_home, self.generators = groups, home, tuple(generators)
+        self._groups, self.generators = groups, tuple(generators)
         self.witness, self.is_discrete = witness, witness is None
         self.group, self.name = group, None if group is None else group.name
 
@@ -245,7 +239,7 @@ class Quotient(Result, Reported, CellComplex):
     @cached_property
     def _flag_complex(self) -> FlagComplex | None:
         """None if the cells are not the cliques of a simple graph."""
-        X = FlagComplex._of(OrbitVertices(self), edges_in_order(edges := self.edges()))
+        X = FlagComplex._of(self._vertices(), edges_in_order(edges := self.edges()))
         if len(X.edges()) < len(edges) or X.f_vector() != tuple(filter(None, self.f_vector())):
             return None
         return X if all(cells.are_distinct() for cells in self._cells[2:]) else None
@@ -266,11 +260,14 @@ class Quotient(Result, Reported, CellComplex):
             )
         return self._flag_complex
 
+    def _vertices(self) -> Vertices:
+        return OrbitVertices(self._cells[0].orders if self._cells else np.zeros(0), self._groups, self.cusp_count)
+
     def _graph(self) -> tuple[Vertices, Array, Columns]:
-        return OrbitVertices(self), self.edges(), edge_columns(self)
+        return self._vertices(), self.edges(), edge_columns(self._cells, self._groups)
 
     def _multigraph(self) -> Multigraph:
-        return Multigraph(*self._graph() if self.is_discrete else (OrbitVertices(self), np.zeros((0, 2), np.int32), {}))
+        return Multigraph(*self._graph() if self.is_discrete else (self._vertices(), np.zeros((0, 2), np.int32), {}))
 
     def to_networkx(self) -> "networkx.MultiGraph":
         """The vertices and edges as a multigraph on 0, 1, ..., with the attributes that GraphML has.
@@ -353,17 +350,7 @@ class Quotient(Result, Reported, CellComplex):
         return Domain(self._generated_orbits())
 
     def _home(self, simplex: Sequence[LatticeClass]) -> Home | None:
-        return (self._given_home or self._domain.home)(simplex)
-
-    def _locate(self, simplex: Sequence[LatticeClass]) -> Located:
-        """The cell under a simplex, and whether their orientations agree (1) or not (-1)."""
-        home = self._home(simplex)
-        return home and (home.orbit, sign(home.matching))
-
-    def _images(self, chambers: Sequence[int], deltas: Iterable[Matrix], prime: Element) -> Iterator[list[Located]]:
-        """Where each matrix of a Hecke operator takes the representatives of these cells of the top dimension."""
-        simplices = [self.representative(self.rank - 1, cell) for cell in chambers]
-        return ([self._locate([delta @ v for v in simplex]) for simplex in simplices] for delta in deltas)
+        return self._domain.home(simplex)
 
     def reduce(self, vertex: LatticeLike) -> tuple[LatticeClass, Matrix]:
         """The representative of the orbit of a vertex, and an element of the group that takes the vertex there.
@@ -382,16 +369,11 @@ class Quotient(Result, Reported, CellComplex):
         (LatticeClass([["1", "0"], ["0", "1"]], field="Q_3"), Matrix([["81", "0"], ["0", "1"]], field="Q_3"))
         """
         v = LatticeClass(as_lattice(any_member(vertex), self.field, self.rank))
-        g = self._ways_beyond(v)[0] if (home := self._home((v,))) is None else home.element
+        g = self._way_beyond(v) if (home := self._home((v,))) is None else home.element
         return g @ v, g
 
-    def _ways_beyond(self, vertex: LatticeClass) -> list[Matrix]:
-        """The elements that take a vertex that lies over no cell to the representative of its orbit."""
-        if self.generators and self._domain.is_circle:
-            return [self._domain.way_along_circle(vertex)]
-        if self.rank > 2 or not self.generators:
-            raise GraphbuildError("the quotient is infinite, and this vertex lies beyond the part that is known")
-        return self._domain.ways_in_tree(vertex)
+    def _way_beyond(self, vertex: LatticeClass) -> Matrix:
+        return self._domain.ways_beyond(vertex)[0]
 
     # The group
 
@@ -399,8 +381,8 @@ class Quotient(Result, Reported, CellComplex):
         return self._domain.factors_of(as_element(g, self.field, self.rank)) is not None
 
     @cached_property
-    def _folding(self) -> Folding:
-        """It knows its elements as products of the generators."""
+    def _stars(self) -> Stars:
+        """Unlike the domain, they know their elements as products of the generators."""
         self._generated_orbits()
         return fold(self.generators)
 
@@ -426,8 +408,8 @@ class Quotient(Result, Reported, CellComplex):
         if len(self.generators) == 1 and translation_length(self.generators[0]):
             if (n := logarithm(g, self.generators[0])) is not None:
                 return (1,) * n + (-1,) * -n
-        elif (factors := self._folding.factors_of(g)) is not None:
-            return self._folding.products.word(factors)
+        elif (factors := self._stars.factors_of(g)) is not None:
+            return self._stars.products.word(factors)
         raise GraphbuildError("the matrix is not in the group")
 
     @cached_property
@@ -456,7 +438,7 @@ class Quotient(Result, Reported, CellComplex):
         """
         if self.rank != 2 or not self.is_free():
             raise GraphbuildError("only a discrete group without torsion, for d = 2, has a free basis here")
-        gluing: Iterable[Matrix] = (edge.faces[0].element for edge in self._orbits(0, 0).orbits[1])
+        gluing = (edge.faces[0].element for edge in self._generated_orbits().orbits[1])
         return tuple(g for g in gluing if not g.is_scalar())
 
     def verify(self) -> Verification:
@@ -469,7 +451,8 @@ class Quotient(Result, Reported, CellComplex):
         it is true that this is the core of the quotient by the group of its generators
         """
         if self.witness is not None:
-            return verify_witness(self.generators, self.witness)
+            faults = faults_of_witness(self.generators, self.witness)
+            return verdict(self.generators, "the group is not discrete", faults)
         if self._groups is None or not self.generators:
             raise GraphbuildError(f"the {self._title} has no generators against which it could be verified")
         return verify_quotient(self.generators, self._groups, self._cells)
@@ -480,12 +463,12 @@ class Quotient(Result, Reported, CellComplex):
         """What else reports and files are to say, such as a level."""
         return {}
 
-    @property
+    @cached_property
     def _is_hull(self) -> bool:
         """Whether the cells are those of a part of an infinite quotient, which depends on a choice."""
         return bool(self.generators) and self.is_discrete and self.rank > 2 and not self.is_cocompact
 
-    @property
+    @cached_property
     def _title(self) -> str:
         if self.name or not self.generators:
             return f"quotient by {self.name}" if self.name else "quotient"
@@ -524,7 +507,7 @@ class SavedQuotient(Quotient):
     _saved_covolume: Fraction | None = None  # of one with cusps
     _saved_base: Sequence[Matrix] = ()  # of a cover: the generators of its base
 
-    @property
+    @cached_property
     def _title(self) -> str:
         return self._saved_title
 
@@ -541,4 +524,4 @@ class SavedQuotient(Quotient):
             raise GraphbuildError("the file of this cover does not say what its group is; write it anew")
         cover = _quotient(group, None, str(details["level"]), details.get("subgroup"))
         cover._orders(0)  # which a group that is not discrete refuses
-        return cover._verify(self)
+        return verdict(cover.base.generators, f"this is the {cover._title}", cover._faults(self))

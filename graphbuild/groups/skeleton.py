@@ -40,7 +40,7 @@ class Skeleton(Quotient):
 
     def __init__(self, K: ValuedField, title: str, is_cocompact: bool, orbits: Any, edges: Array, lengths: Any) -> None:
         super().__init__(K, 2, graph_cells(len(orbits), edges), is_cocompact)
-        self._heading, self.orbits, self.lengths = title, tuple(map(int, orbits)), tuple(map(int, lengths))
+        self._title, self.orbits, self.lengths = title, tuple(map(int, orbits)), tuple(map(int, lengths))
 
     def pairing(self) -> tuple[Array, Array]:
         """A basis of the integral cycles, as rows with an entry for each edge, and its Gram matrix for the lengths.
@@ -84,10 +84,6 @@ class Skeleton(Quotient):
 
     def complex(self) -> FlagComplex:
         raise GraphbuildError("a skeleton has lengths, so it is no flag complex; write it as .graphml or .json")
-
-    @property
-    def _title(self) -> str:
-        return self._heading
 
     def facts(self) -> Facts:
         facts = {"field": self.field.name, "f_vector": self.f_vector(), "genus": self.betti_numbers()[1]}

@@ -69,13 +69,12 @@ class Spectrum(NamedTuple):
 
 def _type_classes(n: int, edges: Array, steps: Array, d: int) -> Array:
     """The types modulo the shifts that the group makes: the components of the graph on the pairs (vertex, type)."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+    from scipy.sparse import coo_array, csgraph
 
     types = np.arange(d, dtype=np.int32)[:, None]
     pairs = (edges[:, 1] + n * types).ravel(), (edges[:, 0] + n * ((types + steps) % d)).ravel()
     graph = coo_array((np.ones(len(pairs[0]), bool), pairs), shape=(n * d, n * d))
-    return connected_components(graph, directed=False)[1][:n]
+    return csgraph.connected_components(graph, directed=False)[1][:n]
 
 
 def spectrum_of(cells: Sequence[Cells], steps: Array, q: int) -> Spectrum:
@@ -90,25 +89,20 @@ def spectrum_of(cells: Sequence[Cells], steps: Array, q: int) -> Spectrum:
     degree = round((adjacency @ (1 / roots))[0] * roots[0])
     trivial = np.array([(classes == c) / roots for c in np.unique(classes)])
     trivial /= np.linalg.norm(trivial, axis=1, keepdims=True)
+    done = count(1)
 
     def largest(operator: Callable[[Array], Array], floor: float) -> float:
         """Its eigenvalues exceed the floor. They are made positive, and then the trivial ones are made 0."""
 
         def lifted(x: Array) -> Array:
+            report(next(done))
             x = x - trivial.T @ (trivial @ x)
             return operator(x) - floor * x
 
-        if n <= _MOST_DENSE:
-            return round(float(np.linalg.eigvalsh(lifted(np.eye(n)))[-1] + floor), _DIGITS) + 0.0
         with progress("Lanczos steps") as report:
-            done = count(1)
-
-            def apply(x: Array) -> Array:
-                report(next(done))
-                return lifted(x)
-
-            start = np.random.default_rng(0).standard_normal(n)
-            whole = LinearOperator((n, n), apply, dtype=float)
+            if n <= _MOST_DENSE:
+                return round(float(np.linalg.eigvalsh(lifted(np.eye(n)))[-1] + floor), _DIGITS) + 0.0
+            whole, start = LinearOperator((n, n), lifted, dtype=float), np.random.default_rng(0).standard_normal(n)
             try:
                 (value,) = eigsh(whole, 1, which="LA", v0=start, ncv=24, tol=_TOLERANCE, return_eigenvectors=False)
             except ArpackNoConvergence:

@@ -1,14 +1,13 @@
 """Elements of a group as products of earlier ones: a straight-line program, with matrices on request.
 
-A word in the generators can be exponentially long, but each element here takes two numbers. Only the making of a result
-adds elements. A question to it, which any thread may ask, is answered by a list of factors.
+A word in the generators can be exponentially long, but each element here takes two numbers. Any thread may add
+elements. A question to a result is answered by a list of factors, so that the result does not grow by being asked.
 """
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from copy import copy
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
-from itertools import groupby
-from typing import TypeAlias, TypeVar
+from itertools import count, groupby
+from typing import TypeAlias
 
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.core.limits import check_memory
@@ -17,8 +16,6 @@ from graphbuild.fields.valued_field import ValuedField
 
 # A product of generators from left to right: k stands for generator number k, counted from 1, and -k for its inverse.
 Word: TypeAlias = tuple[int, ...]
-
-Point = TypeVar("Point")
 
 ONE = 0
 _LONGEST_LINE = 60  # letters of a word that is written out
@@ -32,19 +29,12 @@ class Products:
         self.generators: list[Matrix] = []  # as given
         self.watch: Callable[[Matrix], None] | None = None  # sees each product that is multiplied out
         self._letters: dict[int, int] = {}  # the number of each generator, from 1
-        self._factors: list[tuple[int, int]] = [(ONE, ONE)]
+        self._factors, self._numbers = {ONE: (ONE, ONE)}, count(1)
         self._matrices: dict[int, Matrix] = {ONE: Matrix.identity(rank, field)}
         self.identity_key = self._matrices[ONE].projective_key()
 
-    def branch(self) -> "Products":
-        """The same elements, to which more may be added without a change to these."""
-        other = copy(self)
-        vars(other).update(_factors=self._factors.copy(), _matrices=self._matrices.copy())
-        return other
-
     def generator(self, matrix: Matrix) -> int:
-        g = len(self._factors)
-        self._factors.append((ONE, ONE))
+        g = next(self._numbers)
         self.generators.append(matrix)
         self._letters[g], self._matrices[g] = len(self.generators), matrix.normalized()
         return g
@@ -52,13 +42,11 @@ class Products:
     def times(self, g: int, h: int) -> int:
         if not (g and h) or g == -h:
             return g + h
-        self._factors.append((g, h))
-        return len(self._factors) - 1
+        gh = next(self._numbers)
+        self._factors[gh] = g, h
+        return gh
 
-    def letter(self, g: int) -> int | None:
-        return self._letters.get(g)
-
-    def factors(self, g: int) -> tuple[int, int]:
+    def _factors_of(self, g: int) -> tuple[int, int]:
         a, b = self._factors[abs(g)]
         return (a, b) if g > 0 else (-b, -a)
 
@@ -69,10 +57,10 @@ class Products:
                 wanted.pop()
             elif -h in known:
                 known[h] = known[-h].inverse().normalized()
-            elif missing := [x for x in self.factors(h) if x not in known]:
+            elif missing := [x for x in self._factors_of(h) if x not in known]:
                 wanted += missing
             else:
-                a, b = self.factors(h)
+                a, b = self._factors_of(h)
                 known[h] = (known[a] @ known[b]).normalized()
                 if self.watch:
                     self.watch(known[h])
@@ -81,61 +69,41 @@ class Products:
     def act(self, g: int, vertex: LatticeClass) -> LatticeClass:
         return self.matrix(g) @ vertex if g else vertex
 
-    def orbit(
-        self,
-        start: Point,
-        g: int,
-        generators: Sequence[int],
-        act: Callable[[int, Point], Point],
-        is_known: Callable[[Point], bool],
-    ) -> Iterator[tuple[Point, int, bool]]:
-        """By breadth, each image with sg for the s that leads there, and whether it is new. The caller notes those.
-
-        The new ones give a transversal, and the others Schreier's generators of the stabiliser.
-        """
-        for point, h in (waiting := [(start, g)]):
-            yield point, h, (is_new := not is_known(point))
-            if is_new:
-                waiting += [(act(s, point), self.times(s, h)) for s in generators]
-
-    def steps(self, *elements: int, known: Container[int] = ()) -> list[int]:
+    def _steps(self, elements: Sequence[int]) -> list[int]:
         """The positive elements from which these are made, with themselves, in the order of their making."""
         found, waiting = {ONE}, list(map(abs, elements))
         while waiting:
-            if (h := waiting.pop()) not in found and h not in known:
+            if (h := waiting.pop()) not in found:
                 found.add(h)
-                waiting += map(abs, self._factors[h])
+                waiting += map(abs, self._factors.get(h, ()))
         return sorted(found)[1:]
-
-    def _word_from(self, g: int, words: dict[int, Word]) -> Word:
-        if g in self._letters:
-            return (self._letters[g],)
-        return product(*(words[h] if h > 0 else inverse(words[-h]) for h in self._factors[g]))
 
     def word(self, factors: Sequence[int]) -> Word:
         """Of their product."""
         return reduce(product, self.words(factors), ())
 
-    def words(self, elements: Sequence[int]) -> list[Word]:
-        """As reduced words in the generators."""
-        words: dict[int, Word] = {ONE: ()}
-        letters = 0
-        for h in self.steps(*elements):
-            words[h] = self._word_from(h, words)
+    def words(self, elements: Sequence[int], lines: list[Word] | None = None) -> list[Word]:
+        """As reduced words in the generators. Given ``lines``, long words on the way go there, and become letters."""
+        words, letters = dict[int, Word]({ONE: ()}), 0
+
+        def word(g: int) -> Word:
+            return words[g] if g >= 0 else inverse(words[-g])
+
+        for h in self._steps(elements):
+            words[h] = (self._letters[h],) if h in self._letters else product(*map(word, self._factors[h]))
             check_memory(letters := letters + len(words[h]), 40, "letters of words")
-        return [words[g] if g >= 0 else inverse(words[-g]) for g in elements]
+            if lines is not None and len(words[h]) > _LONGEST_LINE and h not in map(abs, elements):
+                lines.append(words[h])
+                words[h] = (len(self.generators) + len(lines),)
+        return list(map(word, elements))
 
     def text(self, g: int) -> str:
         """As a word in g1, g2, ..., or where that is long, as a program such as ``w1 := g1*g2; w1^2``."""
-        names, lines = [f"g{k}" for k in self._letters.values()], list[str]()
-        words: dict[int, Word] = {ONE: ()}
-        for h in self.steps(g):
-            words[h] = self._word_from(h, words)
-            if len(words[h]) > _LONGEST_LINE and h != abs(g):
-                names.append(f"w{len(lines) + 1}")
-                lines.append(f"{names[-1]} := {word_text(words[h], names)}")
-                words[h] = (len(names),)
-        return "; ".join([*lines, word_text(words[g] if g >= 0 else inverse(words[-g]), names)])
+        lines: list[Word] = []
+        (word,) = self.words([g], lines)
+        names = [f"g{k}" for k in self._letters.values()] + [f"w{k + 1}" for k in range(len(lines))]
+        program = [f"w{k} := {word_text(line, names)}" for k, line in enumerate(lines, 1)]
+        return "; ".join([*program, word_text(word, names)])
 
 
 def inverse(word: Word) -> Word:

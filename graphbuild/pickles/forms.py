@@ -50,7 +50,7 @@ from graphbuild.groups.covers.levels import Reduction, read_level
 from graphbuild.groups.isometry import Isometry
 from graphbuild.groups.named.named_group import NamedGroup
 from graphbuild.groups.named.names import named_group
-from graphbuild.groups.named.polynomial_group import CuspedCover, SectorQuotient
+from graphbuild.groups.named.polynomial_group import SectorQuotient
 from graphbuild.groups.presentation import Presentation
 from graphbuild.groups.quotient import Quotient, SavedQuotient
 from graphbuild.groups.skeleton import Skeleton
@@ -239,14 +239,14 @@ def _quotient_parts(Q: Quotient) -> tuple[Any, ...]:
 
 
 def _quotient(kind: type[Quotient]) -> Callable[..., Quotient]:
-    return lambda K, d, cells, is_cocompact, groups, *rest: kind(
-        K, d, [Cells(*arrays) for arrays in cells], is_cocompact, groups and _groups(*groups), None, *rest
+    return lambda K, d, cells, is_cocompact, groups, generators, witness, group: kind(
+        K, d, [Cells(*part) for part in cells], is_cocompact, groups and _groups(*groups), group, generators, witness
     )
 
 
 def _cover(base: Quotient, level: str, subgroup: Any) -> Cover:
-    reduction = base.group._reduction() if isinstance(base.group, NamedGroup) else Reduction(base.field)
-    return (CuspedCover if isinstance(base, SectorQuotient) else Cover)(base, read_level(level, reduction), subgroup)
+    reduction = base.group if isinstance(base.group, NamedGroup) else Reduction(base.field)
+    return Cover(base, read_level(level, reduction), subgroup)
 
 
 _SAVED = {"title": "_saved_title", "details": "_saved_details", "covolume": "_saved_covolume", "base": "_saved_base"}
@@ -282,10 +282,7 @@ def _saved_classes(bases: list[str], types: Any, K: ValuedField, rank: int) -> V
 
 
 def _orbit_vertices(orders: Any, groups: Any) -> Vertices:
-    vertices = OrbitVertices.__new__(OrbitVertices)
-    Vertices.__init__(vertices, len(orders))
-    vertices._orders, vertices._groups = orders, groups and _groups(*groups)
-    return vertices
+    return OrbitVertices(orders, groups and _groups(*groups))
 
 
 _ABOUT = {key: key for key in ("coordinates", "marks", "names", "attributes", "properties", "claims")}

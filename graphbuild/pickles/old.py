@@ -146,7 +146,7 @@ def _span_cell(s: _State) -> tuple[Any, ...]:
 
 
 def _cover(s: _State) -> tuple[Any, ...]:
-    was_scalar = s.subgroup == "principal" and s.base.group and s.base.group._reduction().scalar
+    was_scalar = s.subgroup == "principal" and s.base.group and s.base.group._scalar
     return s.base, s.level, "scalar" if was_scalar else s.subgroup
 
 

@@ -184,6 +184,25 @@ def test_a_broken_file_is_refused(change, message, tmp_path):
         changed("dumbbell", change, tmp_path)
 
 
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (put("vertices", 0, "stabilizer", [[[1, 1], [0, 1]]]), "not generate a discrete group"),
+        (put("graph", "generators", 1, [[1, 1], [0, 1]]), "not generate a discrete group"),
+    ],
+)
+def test_a_question_to_a_false_quotient_is_refused(change, message, tmp_path):
+    Q = changed("dumbbell", change, tmp_path)
+    with pytest.raises(gb.GraphbuildError, match=message):
+        Q.presentation(), Q.word([[1, 0], [0, 1]])
+
+
+def test_the_presentation_of_a_false_quotient_is_refused(tmp_path):
+    Q = changed("quaternions_3_2", lambda saved: saved["vertices"][1].update(stabilizer=[]), tmp_path)
+    with pytest.raises(gb.GraphbuildError, match="do not fit together"):
+        Q.presentation()
+
+
 def test_a_false_witness(cli):
     cli.lines("quotient", "-", "-o", "witness.json", stdin=MODULAR)
     assert cli.json("verify", "witness.json")["valid"]

@@ -31,7 +31,7 @@ from tests.reference import random_matrix
     ],
 )
 def test_known_isometries(field, matrix, translation, displacement, order):
-    assert gb.isometry(matrix, field)._motion() == {
+    assert gb.isometry(matrix, field)._own_facts() == {
         "elliptic": set(translation) == {"0"},
         "translation": translation,
         "displacement": displacement,

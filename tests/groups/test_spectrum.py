@@ -18,7 +18,7 @@ def by_definition(Q):
     vertices, adjacency, shifts = [Q.representative(0, i)[0] for i in range(n)], np.zeros((n, n)), [d]
     for i, v in enumerate(vertices):
         for w in gb.neighbors(v):
-            adjacency[i, j := Q._locate([w])[0]] += 1
+            adjacency[i, j := Q._home([w]).orbit] += 1
             shifts.append(w.type - vertices[j].type)
     values, period = sorted(np.linalg.eigvals(adjacency).real), math.gcd(*shifts)
     for j in range(period):
@@ -65,7 +65,7 @@ def is_tempered(Q):
     for i in range(n):
         (v,) = Q.representative(0, i)
         for w in gb.neighbors(v):
-            A[i, Q._locate([w])[0]] += (w.type - v.type) % 3 == 1
+            A[i, Q._home([w]).orbit] += (w.type - v.type) % 3 == 1
     traces = [x / q for x in np.linalg.eigvals(A) if abs(x) < q * q + q + 0.999]
     return all(abs(abs(np.roots([1, -t, t.conjugate(), -1])) - 1).max() < 1e-4 for t in traces)
 

@@ -56,5 +56,5 @@ def test_a_question_adds_no_products():
     for n in range(1, 5):
         g = a**n @ b @ a**-1
         assert g in Q and Q.word(g) == (*[1] * n, 2, -1) and P.word(g) and Q.reduce(g)[1] in Q
-        counts.add(tuple(len(x.products._factors) for x in (Q._domain, Q._folding, P._domain)))
+        counts.add(tuple(len(x.products._factors) for x in (Q._domain, Q._stars, P._domain)))
     assert len(counts) == 1

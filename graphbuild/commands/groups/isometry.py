@@ -27,5 +27,5 @@ def motion(source: Source, window: Window) -> Answer:
     g = source.matrices(lambda found: isometry(found.square_matrices(window.field)))
     if window.outputs or window.count or window.listing or window.radius is not None or window.center is not None:
         return window.answer(View(g, window.radius, window.lattice(g.field)))
-    report = {"result": "isometry", "field": g.field.name, "rank": g.rank} | g._motion()
+    report = {"result": "isometry", "field": g.field.name, "rank": g.rank} | g._own_facts()
     return Answer(lambda: report, text=summary(report | {"order": g.order or "infinite"}))

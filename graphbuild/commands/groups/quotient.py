@@ -1,10 +1,11 @@
-"""The command quotient."""
+"""The commands group and quotient."""
 
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 
 import click
+import numpy as np
 
 from graphbuild.commands import options
 from graphbuild.commands.answer import Answer, Report
@@ -18,6 +19,8 @@ from graphbuild.core.numbers import digits
 from graphbuild.fields.laurent import polynomial_text
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
+from graphbuild.formats.matrices.json_object import matrices_json
+from graphbuild.formats.text import load_json
 from graphbuild.groups.api import mentions
 from graphbuild.groups.api import quotient as quotient_by
 from graphbuild.groups.attributes import records
@@ -31,6 +34,29 @@ from graphbuild.groups.skeleton import skeleton as skeleton_of
 from graphbuild.view import View
 
 _MOST_SHOWN = 8  # items of a list in the summary
+
+
+@command("group", None)
+@click.argument("name")
+@options.together(options.as_json, options.outputs(".json"))
+def group(name: str) -> Answer:
+    """The generators of a group by its NAME, as a file that quotient reads.
+
+    \b
+    Names:
+      lps(p)                   the quaternions of norm p of Lubotzky, Phillips and Sarnak
+      cartwright-steger(d, q)  simply transitive on the vertices over GF(q)((z))
+      quaternion(p, D, N)      the units of norm 1 in O[1/p], for an Eichler order O
+      gl(d, q)                 GL_d(GF(q)[T]); for d = 2 it is not finitely generated
+
+    \b
+    Examples:
+      graphbuild group "lps(5)" -o lps.json
+      graphbuild group "cartwright-steger(3, 2)" | graphbuild quotient -
+    """
+    named = named_group(name)
+    (text,) = matrices_json(named.generators, group=named.name)
+    return Answer(lambda: load_json(text), View(named), [text], is_file=True)
 
 
 @command(
@@ -149,8 +175,11 @@ def _invariants(Q: Quotient, prime: int | None, integral: bool, spectrum: bool, 
 
 def _lists(Q: Quotient) -> Report:
     check_memory(sum(Q.f_vector()[:2]), 2000, "vertices and edges in a report", "write them with -o")
-    pairing = [matrix.tolist() for matrix in Q.pairing()] if isinstance(Q, Skeleton) else []
-    return dict(zip(("vertices", "edges", "cycles", "pairing"), [*records(Q._multigraph()), *pairing], strict=False))
+    vertex_set, edges, columns = Q._graph()
+    vertices = vertex_set.columns(np.arange(vertex_set.count))
+    tables = {"vertices": {"id": vertices.pop("label")} | vertices, "edges": {"ends": edges.tolist()} | columns}
+    pairing = zip(("cycles", "pairing"), Q.pairing(), strict=True) if isinstance(Q, Skeleton) else ()
+    return {key: records(table) for key, table in tables.items()} | {key: x.tolist() for key, x in pairing}
 
 
 def _for_a_person(report: Report, listing: bool) -> Report:

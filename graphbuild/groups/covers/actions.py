@@ -1,8 +1,8 @@
 """Finite actions as arrays: the orbit of a subspace under matrices, and of a tuple of points under permutations."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -23,8 +23,9 @@ from graphbuild.core.numbers import Array
 from graphbuild.core.progress import progress
 from graphbuild.core.row_table import slot_for
 from graphbuild.core.seeds import dice
-from graphbuild.groups.covers.rings import FiniteRing, echelon, multiply_add
+from graphbuild.groups.covers.rings import FiniteRing, move_subspace
 
+_Box: TypeAlias = list[range] | None  # of each entry of a row, if the table is to have a slot for each possible row
 _NO_TURNS = np.zeros((0, 0), np.int32)
 
 
@@ -54,23 +55,13 @@ class Action(NamedTuple):
 
 
 def subspace_action(ring: FiniteRing, matrices: Array, start: Sequence[int]) -> Action:
-    """On the orbit of a subspace. Its row lists a basis in echelon form, and ends with its *volume*.
-
-    That is 0, or a unit by which the exterior product of the basis is multiplied. So a line with a volume is a vector.
-    """
+    """On the orbit of a subspace. Its row lists a basis in echelon form, and ends with its volume."""
     count, d = matrices.shape[:2]
     k, box = len(start) // d, None
     if len(start) == d + 1 and not start[-1] and ring.inverses[1:].all() and ring.size ** (d - 1) <= limit("vertices"):
         box = [range(2), *[range(ring.size)] * (d - 1), range(1)]  # a point over a field starts with 0 or 1
     cost = count * k * d * (d + k) * ring.cost
-    return _search(start, count, cost, 256, box, lambda steps, *state: _move_subspaces(steps, ring, matrices, *state))
-
-
-def subspace_images(ring: FiniteRing, matrix: Array, rows: Array) -> Array:
-    """Of some rows of such an orbit, under an invertible matrix."""
-    images = np.empty_like(rows)
-    _each_image(rows.size * 2 * len(matrix) * ring.cost, ring, np.ascontiguousarray(matrix[None]), rows, images)
-    return images
+    return _search(start, count, box, _NO_TURNS, 256, cost, _move_subspaces, ring, matrices)
 
 
 def turn_table(permutation: Array) -> Array:
@@ -97,20 +88,13 @@ def tuple_action(
         ranges = [range(orbit[0], orbit[-1] + 1) for orbit in (np.flatnonzero(labels == labels[x]) for x in start)]
     box = ranges if math.prod(map(len, ranges)) <= 8 * room else None
     cost = len(chosen) * (2 * len(start) + 5)
-    return _search(
-        start, len(chosen), cost, room, box, lambda n, *state: _move_tuples(n, permutations, chosen, *state), turns
-    )
+    return _search(start, len(chosen), box, turns, room, cost, _move_tuples, permutations, chosen)
 
 
 def _search(
-    start: Sequence[int],
-    generators: int,
-    cost: int,
-    room: int,
-    box: list[range] | None,
-    move: Callable[..., tuple[int, int]],
-    turns: Array = _NO_TURNS,
+    start: Sequence[int], generators: int, box: _Box, turns: Array, room: int, cost: int, move: Kernel, *given: object
 ) -> Action:
+    """The kernel takes what is given, and then the state of the search. A point costs it so many steps."""
     rows, images, parents = np.array([start], np.int64), np.empty((1, generators), np.int32), np.zeros((1, 2), np.int32)
     strides = [math.prod(map(len, box[:i])) for i in range(len(box))] if box is not None else []
     strides += [] if box is None else [-sum(x.start * n for x, n in zip(box, strides, strict=True))]
@@ -126,7 +110,7 @@ def _search(
                 action = Action(rows, table, np.array(strides, np.int64), turns, images, parents)
                 _enter(count * len(start), action, count)
             stop = done + next(slices) // (cost + 1) + 1
-            done, count = move((min(stop, room) - done) * cost, action, done, count, stop)
+            done, count = move((min(stop, room) - done) * cost, *given, action, done, count, stop)
             report(done)
     return action._replace(rows=rows[:count], images=images[:count], parents=parents[:count])
 
@@ -137,27 +121,25 @@ def least_orbit_size(permutations: Array, start: Sequence[int]) -> int:
     This is the random Schreier-Sims method: the size is the product of those of the orbits of each point under the
     stabiliser of the points before it. Random elements of a stabiliser may generate only a part of it.
     """
-    roll, size = dice(0), 1
-    elements = [*permutations.T, *[np.arange(len(permutations), dtype=np.int32)] * 8]
+    roll, size, one = dice(0), 1, np.arange(len(permutations), dtype=np.int32)
+    elements = [*permutations.T, *[one] * 8]
     for point in start:
-        mixed: list[Array] = []
-        product = elements[-1]
+        mixed, product = list[Array](), elements[-1]
         for _ in range(4 * len(elements) + 40):
             i, j = roll(len(elements)), roll(len(elements) - 1)
             elements[i] = elements[i][elements[j + (j >= i)]]
             product = product[elements[i]]
             mixed = [*mixed[-35:], product]
-        orbit = tuple_action(np.stack(elements[:12], axis=1), range(len(elements[:12])), [point], len(permutations))
+        generators = np.array(elements[:12])
+        orbit = tuple_action(generators.T.copy(), range(len(generators)), [point], len(one))
         size *= len(orbit.images)
-        inverses = np.empty((len(elements[:12]), len(permutations)), np.int32)
-        for inverse, element in zip(inverses, elements, strict=False):
-            inverse[element] = np.arange(len(element))
+        np.put_along_axis(inverses := np.empty_like(generators), generators, one, axis=1)
         elements = []
         for element in mixed[::3]:
             image = orbit.find([[element[point]]]).item()
             for generator in orbit.path(max(image, 0)):
                 element = inverses[generator][element]
-            elements.append(element if image >= 0 else np.arange(len(element), dtype=np.int32))
+            elements.append(element if image >= 0 else one)
     return size
 
 
@@ -253,26 +235,6 @@ def _move_tuples(
     return done, count
 
 
-@subroutine
-def _move(ring: FiniteRing, matrices: Buffer, g: int, rows: Buffer, row: int, images: Buffer, image: int) -> None:
-    d, last = matrices.shape[1], rows.shape[1] - 1
-    k = 0
-    while k * d < last:
-        for i in range(d):
-            total = 0
-            for j in range(d):
-                total = multiply_add(ring, matrices[g, i, j], rows[row, k * d + j], total)
-            images[image, k * d + i] = total
-        k += 1
-    images[image, last] = multiply_add(ring, echelon(ring, images, image, k, d), rows[row, last], 0)
-
-
-@Kernel
-def _each_image(ring: FiniteRing, matrix: Int64_3D, rows: Int64_2D, images: Int64_2D) -> None:
-    for row in range(len(rows)):
-        _move(ring, matrix, 0, rows, row, images, row)
-
-
 @Kernel
 def _move_subspaces(
     ring: FiniteRing, matrices: Int64_3D, action: Action, done: int, count: int, stop: int
@@ -280,7 +242,7 @@ def _move_subspaces(
     rows = action.rows
     while done < min(count, stop) and count + len(matrices) < len(rows):
         for g in range(len(matrices)):
-            _move(ring, matrices, g, rows, done, rows, count)
+            move_subspace(ring, matrices, g, rows, done, rows, count)
             count = _record(action, done, g, count)
         done += 1
     return done, count
@@ -306,9 +268,7 @@ def _split(images: Int32_2D, generators: Int64_2D, d: int, has_shifts: int, foun
                     shift = (shifts[point] + generators[g, 1]) % d
                     if is_new:
                         shifts[image] = shift
-                    gap = abs(shift - shifts[image])
-                    while gap != 0:
-                        period, gap = gap, period % gap
+                    period = math.gcd(period, shift - shifts[image])
             done += 1
         found.firsts[count], found.sizes[count], found.periods[count] = first, size, period
         count += 1

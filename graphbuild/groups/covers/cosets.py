@@ -7,42 +7,39 @@ applied only to the subspaces, which are few, and the cosets are moved by lookin
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import reduce
-from itertools import product
+from itertools import chain, product
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from graphbuild.core.errors import GraphbuildError
+from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array
 from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix, brief
-from graphbuild.groups.covers.actions import (
-    Action,
-    least_orbit_size,
-    subspace_action,
-    subspace_images,
-    tuple_action,
-    turn_table,
-)
+from graphbuild.groups.complex_of_groups import ComplexOfGroups
+from graphbuild.groups.covers.actions import Action, least_orbit_size, subspace_action, tuple_action, turn_table
 from graphbuild.groups.covers.levels import Level, Residues
 
 Subgroup: TypeAlias = Literal["principal", "scalar", "unipotent", "point", "flag"]
 SUBGROUPS = get_args(Subgroup)
 
-ADVICE = "take a smaller level or a larger subgroup"
+_ADVICE = "take a smaller level or a larger subgroup"
+_STEPS_OF_A_MOVE = 4  # of a coset by a generator of a stabiliser
 _FEW_SUBSPACES = 300_000  # can be listed, and the index found from them, in seconds
 
 
 def _has_volumes(level: Level, subgroup: Subgroup) -> bool:
     """In PGL_d a matrix that is scalar is 1, and its diagonal has no meaning."""
-    if subgroup == "unipotent" and level.reduction.scalar is None:
+    if subgroup == "unipotent" and level.reduction._scalar is None:
         raise GraphbuildError(
             "the subgroup unipotent needs a group in GL_d, which gl and quaternion are; "
             "this one is given only up to scalars, so take the subgroup flag or point"
         )
-    return subgroup in ("principal", "unipotent") and level.reduction.scalar is not None
+    return subgroup in ("principal", "unipotent") and level.reduction._scalar is not None
 
 
 def _subspaces(subgroup: Subgroup, d: int, has_volumes: bool) -> list[list[int]]:
@@ -67,12 +64,12 @@ def _most_cosets(part: Residues, subgroup: Subgroup, d: int) -> int:
     return counts.get(subgroup, unipotent * part.size ** math.comb(d, 2))
 
 
-def index_bounds(level: Level, subgroup: Subgroup, d: int) -> tuple[int, int]:
+def _index_bounds(level: Level, subgroup: Subgroup, d: int) -> tuple[int, int]:
     """For a group whose image modulo the level contains PSL_d, by strong approximation. They need no element."""
     least = most = math.prod(_most_cosets(part, subgroup, d) for part in level.parts)
     if _has_volumes(level, subgroup):
         # gl has as many determinants as scalars. Quaternions have one determinant, and the scalars ±1.
-        has_sign = not level.reduction.field.characteristic and math.prod(part.size for part in level.parts) > 2
+        has_sign = not level.reduction._level_field.characteristic and math.prod(part.size for part in level.parts) > 2
         return most // (1 + has_sign), most // (1 + has_sign)
     for part in level.parts if subgroup in ("principal", "scalar") else ():
         # The index of PSL_d is the number of d-th roots of 1. Where p divides d, this is only a bound on it.
@@ -81,33 +78,51 @@ def index_bounds(level: Level, subgroup: Subgroup, d: int) -> tuple[int, int]:
     return least, most
 
 
+def check_cells(k: int, count: int, how: str = "") -> None:
+    cells = ("vertices", "edges")[k] if k < 2 else f"cells of dimension {k}"
+    check_limit("simplices" if k else "vertices", count, f"the cover has {how and how + ' '}{{}} {cells}", _ADVICE)
+
+
+def _check_size(densities: Sequence[Fraction], index: int, how: str) -> None:
+    """A cell with a stabiliser of order m has at least index/m cells over it."""
+    for k, density in enumerate(densities):
+        check_cells(k, math.ceil(index * density), how)
+    check_limit("vertices", index, f"the subgroup has an index of {how} {{}}", _ADVICE)
+
+
+def check_cover(level: Level, subgroup: Subgroup, d: int, densities: Sequence[Fraction]) -> None:
+    """Of a group by name, before its own quotient is made."""
+    least, most = _index_bounds(level, subgroup, d)
+    size = "{}" if least == most else f"{{}} to {most:,}" if most < 10**30 else "at least {}"
+    check_limit("vertices", least, f"the subgroup has an index of {size}", _ADVICE)
+    _check_size(densities, least, "at least")
+
+
 class Cosets:
-    """The cosets gΓ', of which number 0 is Γ' itself, for the group Γ that some matrices generate.
+    """The cosets gΓ', of which number 0 is Γ' itself. They are refused as soon as the cover is seen to be too large."""
 
-    ``check`` is given the index, or a bound on it, with the words "at least" or "up to", and may refuse it.
-    """
+    def __init__(self, groups: ComplexOfGroups, level: Level, subgroup: Subgroup) -> None:
+        self._d, self._reduction, self._level = (d := groups.rank), level.reduction, level.parts
+        self.one, orbits = Matrix.identity(d, groups.field), [orbit for row in groups.orbits for orbit in row]
+        stabilizers = [tuple(g.element for g in orbit.generators) for orbit in orbits]
+        densities = [sum((Fraction(1, orbit.order) for orbit in row), Fraction()) for row in groups.orbits]
 
-    def __init__(
-        self,
-        one: Matrix,
-        elements: Iterable[Matrix],
-        level: Level,
-        subgroup: Subgroup,
-        check: Callable[[int, str], None],
-    ) -> None:
-        self._one, self._d, self._reduction, self._level = one, (d := one.shape[0]), level.reduction, level.parts
+        def check(index: int, how: str) -> None:
+            _check_size(densities, index, how)
+            steps = _STEPS_OF_A_MOVE * index * sum(map(len, set(stabilizers)))
+            check_limit("steps", steps, f"the orbits of the stabilisers on the cosets take {how} {{}} steps", _ADVICE)
+
         self._subgroup, self._has_volumes = subgroup, _has_volumes(level, subgroup)
         self._bases = _subspaces(subgroup, d, self._has_volumes)
-        room, most = index_bounds(level, subgroup, d)
-        if any(
-            part.subspace_count(d, (len(row) - 1) // d) > _FEW_SUBSPACES for part in level.parts for row in self._bases
-        ):
+        room, most = _index_bounds(level, subgroup, d)
+        ranks = {len(row[:-1]) // d for row in self._bases}
+        if any(part.subspace_count(d, k) > _FEW_SUBSPACES for part in level.parts for k in ranks):
             check(most, "up to")
-        self._splittings = [level.reduction.splitting(part) for part in level.parts]
-        reductions = self._distinct(elements)
+        self._splittings = [level.reduction._splitting(part) for part in level.parts]
+        reductions = self._distinct(chain(*stabilizers, (face.element for orbit in orbits for face in orbit.faces)))
         columns = range(len(reductions))
-        if self._has_volumes:
-            scalar = np.multiply.outer(self._residues(level.reduction.scalar), np.eye(d, dtype=np.int64))
+        if self._has_volumes and (unit := level.reduction._scalar):
+            scalar = np.multiply.outer(self._residues(unit), np.eye(d, dtype=np.int64))
             permutations, start = self._permutations(np.concatenate([reductions, scalar[None]]))
             self._action = tuple_action(permutations, columns, start, room, turn_table(permutations[:, -1]))
         else:
@@ -117,25 +132,23 @@ class Cosets:
         self.images = self._action.images  # of each coset under each of ``generators``
         check(len(self.images), "at least")
 
-    def __len__(self) -> int:
-        return len(self.images)
-
-    def _residues(self, unit: Element | None) -> Array:
-        assert unit is not None
+    def _residues(self, unit: Element) -> Array:
         return np.array([part.of([unit])[0] for part in self._level], np.int64)
 
     def _reduced(self, g: Matrix) -> Array:
         """Modulo each part of the level. Unless there are volumes, it is the one multiple whose first unit is 1."""
-        coordinates, found = self._reduction.coordinates(g), []
+        coordinates, found, d = self._reduction._coordinates(g), [], self._d
+        whole = np.append(np.eye(d, dtype=np.int64), 1)[None]  # the volume of its image is the determinant
         for part, splitting in zip(self._level, self._splittings, strict=True):
-            entries = part.of(coordinates)[None]
-            entries = entries if splitting is None else part.ring.product(entries, splitting)
-            if part.ring.echelon(entries.reshape(self._d, -1)) is None:
+            ring, entries = part.ring, part.of(coordinates)[None]
+            entries = entries if splitting is None else ring.product(entries, splitting)
+            if not ring.subspace_images(entries.reshape(d, d), whole)[0, -1]:
                 raise GraphbuildError(
                     f"the group has no reduction modulo {part.prime}, which divides the level: "
                     f"no multiple of its element {brief(g)} is integral and invertible there"
                 )
-            found.append(entries if self._has_volumes else part.ring.echelon(entries))
+            inverses = ring.inverses[entries]
+            found.append(entries if self._has_volumes else ring.product(inverses[inverses > 0][:1, None], entries))
         return np.array(found, np.int64).reshape(-1, self._d, self._d)
 
     def _distinct(self, elements: Iterable[Matrix]) -> Array:
@@ -145,30 +158,25 @@ class Cosets:
         self.columns: dict[Matrix, int] = {}  # for each element the generator that acts alike, or −1
         reductions: list[Array] = []
         columns = {one.tobytes(): -1}
-        for g in elements:
-            if g not in self.columns:
-                reduced = self._reduced(g)
-                self.columns[g] = columns.setdefault(reduced.tobytes(), len(reductions))
-                if self.columns[g] == len(reductions):
-                    self.generators.append(g)
-                    reductions.append(reduced)
+        for g in dict.fromkeys(elements):
+            reduced = self._reduced(g)
+            self.columns[g] = columns.setdefault(reduced.tobytes(), len(reductions))
+            if self.columns[g] == len(reductions):
+                self.generators.append(g)
+                reductions.append(reduced)
         return np.array(reductions, np.int64).reshape(len(reductions), *one.shape)
 
     def _permutations(self, reductions: Array) -> tuple[Array, list[int]]:
         """How the generators permute the subspaces of all parts of the level, and which of those make the tuple."""
-        self._parts: list[list[tuple[Action, int]]] = []  # for each subspace its orbit, and where its numbers start
-        blocks, start, count = [np.empty((0, len(reductions)), np.int32)], [], 0
-        for i, part in enumerate(self._level):
-            orbits: list[tuple[Action, int]] = []
-            for row in self._bases:
-                known = (x for x in orbits if x[0].rows.shape[1] == len(row) and x[0].find([row]) >= 0)
-                if (orbit := next(known, None)) is None:
-                    orbit = subspace_action(part.ring, np.ascontiguousarray(reductions[:, i]), row), count
-                    blocks.append(orbit[0].images + count)
-                    count += len(blocks[-1])
-                orbits.append(orbit)
-                start.append(orbit[0].find([row]).item() + orbit[1])
-            self._parts.append(orbits)
+        self._orbits: list[tuple[int, Action, int]] = []  # for each member: its part, its orbit, and the offset of that
+        blocks, start = [np.empty((0, len(reductions)), np.int32)], []
+        for (i, part), row in product(enumerate(self._level), self._bases):
+            alike = (x for x in self._orbits if x[0] == i and x[1].rows.shape[1] == len(row))
+            if (known := next((x for x in alike if x[1].find([row]) >= 0), None)) is None:
+                known = i, subspace_action(part.ring, reductions[:, i].copy(), row), sum(map(len, blocks))
+                blocks.append(known[1].images + known[2])
+            self._orbits.append(known)
+            start.append(known[1].find([row]).item() + known[2])
         return np.concatenate(blocks), start
 
     def of(self, g: Matrix) -> int:
@@ -180,15 +188,14 @@ class Cosets:
 
         For each part of the level and each subspace, the volume may also be multiplied by a factor.
         """
-        rows, is_reached = self._action.rows[cosets], np.ones(len(cosets), bool)
-        for i, (part, reduced) in enumerate(zip(self._level, self._reduced(g), strict=True)):
-            for j, (orbit, offset) in enumerate(self._parts[i]):
-                column = rows[:, i * len(self._bases) + j]
-                images = subspace_images(part.ring, reduced, orbit.rows[column - offset])
-                if factors is not None:
-                    images[:, -1:] = part.ring.product(images[:, -1:], factors[i, j, None, None])
-                is_reached &= (found := orbit.find(images)) >= 0
-                column[:] = np.maximum(found, 0) + offset
+        rows, is_reached, reduced = self._action.rows[cosets], np.ones(len(cosets), bool), self._reduced(g)
+        for j, (i, orbit, offset) in enumerate(self._orbits):
+            ring = self._level[i].ring
+            images = ring.subspace_images(reduced[i], orbit.rows[rows[:, j] - offset])
+            if factors is not None:
+                images[:, -1:] = ring.product(images[:, -1:], factors.reshape(-1, 1, 1)[j])
+            is_reached &= (found := orbit.find(images)) >= 0
+            rows[:, j] = np.maximum(found, 0) + offset
         return np.where(is_reached, self._action.find(rows), -1)
 
     def hecke_factors(self, delta: Matrix, prime: Element) -> Array | None:
@@ -214,13 +221,13 @@ class Cosets:
         return choices[0] if choices else None
 
     def moved(self, g: Matrix, cosets: Array) -> Array:
-        """By one of the elements that were given."""
+        """By a matrix of the complex of groups."""
         return cosets if (column := self.columns[g]) < 0 else self.images[cosets, column]
 
     def orbit(self, elements: Sequence[Matrix], coset: int, size: int) -> Action:
-        """Of a coset under some of the elements that were given. Its size is known."""
+        """Of a coset under some matrices of the complex of groups. Its size is known."""
         return tuple_action(self.images, [self.columns[g] for g in elements], [coset], size)
 
     def element(self, coset: int) -> Matrix:
         """One that lies in a coset."""
-        return reduce(Matrix.__matmul__, (self.generators[i] for i in self._action.path(coset)), self._one)
+        return reduce(Matrix.__matmul__, (self.generators[i] for i in self._action.path(coset)), self.one)

@@ -4,7 +4,6 @@ With Ω = Γ/Γ', it is the quotient of (building × Ω) by Γ, in which a simpl
 cell σ are the orbits of the stabiliser of σ on Ω, and the element that glues a face of σ moves the coset along.
 """
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -14,46 +13,22 @@ import numpy as np
 from graphbuild.building.hulls.verification import Verification
 from graphbuild.building.lattice_class import LatticeClass, class_bytes
 from graphbuild.core.errors import GraphbuildError
-from graphbuild.core.limits import check_limit, check_memory
+from graphbuild.core.limits import check_memory
 from graphbuild.core.numbers import Array, integer_array
 from graphbuild.core.progress import tracked
 from graphbuild.core.results import Facts
 from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix, MatrixLike
-from graphbuild.groups.cells import Cells
+from graphbuild.groups.cells import Cells, are_free
 from graphbuild.groups.complex_of_groups import ComplexOfGroups, Home, Orbit, Simplex, sign
-from graphbuild.groups.covers.actions import Partition, orbits_under
-from graphbuild.groups.covers.cosets import ADVICE, Cosets, Subgroup, index_bounds
+from graphbuild.groups.covers.actions import orbits_under
+from graphbuild.groups.covers.cosets import Cosets, Subgroup, check_cells
 from graphbuild.groups.covers.levels import Level
-from graphbuild.groups.covers.verification import faults_of_copy, faults_of_cover
-from graphbuild.groups.generated import generated_quotient
-from graphbuild.groups.presentation import Presentation
+from graphbuild.groups.generated import complex_of_groups
 from graphbuild.groups.projective import as_element
-from graphbuild.groups.quotient import Located, Quotient
-from graphbuild.groups.verification import verdict
+from graphbuild.groups.quotient import Quotient
+from graphbuild.groups.verification import Faults, differences, faults_of_cover, verdict
 from graphbuild.groups.words import Word
-
-_STEPS_OF_A_MOVE = 4  # of a coset by a generator of a stabiliser
-
-
-def _check_cells(k: int, count: int, how: str = "") -> None:
-    cells = ("vertices", "edges")[k] if k < 2 else f"cells of dimension {k}"
-    check_limit("simplices" if k else "vertices", count, f"the cover has {how and how + ' '}{{}} {cells}", ADVICE)
-
-
-def _check_size(densities: Sequence[Fraction], index: int, how: str) -> None:
-    """A cell with a stabiliser of order m has at least index/m cells over it."""
-    for k, density in enumerate(densities):
-        _check_cells(k, math.ceil(index * density), how)
-    check_limit("vertices", index, f"the subgroup has an index of {how} {{}}", ADVICE)
-
-
-def check_cover(level: Level, subgroup: Subgroup, d: int, densities: Sequence[Fraction]) -> None:
-    """Of a group by name, before its own quotient is made."""
-    least, most = index_bounds(level, subgroup, d)
-    size = "{}" if least == most else f"{{}} to {most:,}" if most < 10**30 else "at least {}"
-    check_limit("vertices", least, f"the subgroup has an index of {size}", ADVICE)
-    _check_size(densities, least, "at least")
 
 
 class Cover(Quotient):
@@ -82,41 +57,24 @@ class Cover(Quotient):
     def __init__(self, base: Quotient, level: Level, subgroup: Subgroup) -> None:
         assert base._groups is not None
         self.base, self.level, self.subgroup, self._below = base, level.name, subgroup, base._groups
-        orbits = [orbit for orbits in base._groups.orbits for orbit in orbits]
-        elements = [g.element for orbit in orbits for g in orbit.generators]
-        elements += [face.element for orbit in orbits for face in orbit.faces]
-        densities = [sum((Fraction(1, orbit.order) for orbit in orbits), Fraction()) for orbits in base._groups.orbits]
-        self._one = Matrix.identity(base.rank, base.field)
-        stabilizers = {tuple(g.element for g in orbit.generators) for orbit in orbits}
-
-        def check(index: int, how: str) -> None:
-            _check_size(densities, index, how)
-            steps = _STEPS_OF_A_MOVE * index * sum(map(len, stabilizers))
-            check_limit("steps", steps, f"the orbits of the stabilisers on the cosets take {how} {{}} steps", ADVICE)
-
-        self._cosets = Cosets(self._one, elements, level, subgroup, check)
-        self.index = len(self._cosets)
-        self._partitions = self._partitioned(base._groups)
+        self._cosets = Cosets(base._groups, level, subgroup)
+        self.index = len(self._cosets.images)
+        actions = [list(map(self._action, orbits)) for orbits in base._groups.orbits]
+        distinct = {action for row in actions for action in row}
+        check_memory(len(distinct), 8 * self.index, "stabilisers that act on the cosets")
+        found = {x: orbits_under(self._cosets.images, x, base.rank) for x in tracked(distinct, "stabilisers")}
+        self._partitions = [[found[action] for action in row] for row in actions]  # of the cosets, for each cell below
         self._offsets = [np.cumsum([0, *(len(p.firsts) for p in partitions)]) for partitions in self._partitions]
         for k, offsets in enumerate(self._offsets):
-            _check_cells(k, int(offsets[-1]))
+            check_cells(k, int(offsets[-1]))
         cells = [self._lifted_cells(k) for k in range(base.rank)]
         super().__init__(base.field, base.rank, cells, base.is_cocompact, group=base.group)
+        self._title, self._is_hull = f"{subgroup} cover at level {self.level} of the {base._title}", base._is_hull
 
-    def _partitioned(self, groups: ComplexOfGroups) -> list[list[Partition]]:
-        """For each cell of the base, the orbits of its stabiliser on the cosets."""
-
-        def generators(orbit: Orbit) -> tuple[tuple[int, int], ...]:
-            v = orbit.simplex
-            shifts = [(v[i].type - v[0].type) % groups.rank if (i := g.permutation[0]) else 0 for g in orbit.generators]
-            columns = [self._cosets.columns[g.element] for g in orbit.generators]
-            return tuple(sorted(set(zip(columns, shifts, strict=True)) - {(-1, 0)}))
-
-        keys = [list(map(generators, orbits)) for orbits in groups.orbits]
-        distinct = {key for row in keys for key in row}
-        check_memory(len(distinct), 8 * self.index, "stabilisers that act on the cosets")
-        found = {key: orbits_under(self._cosets.images, key, groups.rank) for key in tracked(distinct, "stabilisers")}
-        return [[found[key] for key in row] for row in keys]
+    def _action(self, orbit: Orbit) -> tuple[tuple[int, int], ...]:
+        """Of the stabiliser of a cell of the base: the columns of its generators, with their shifts of the types."""
+        columns = [self._cosets.columns[g.element] for g in orbit.generators]
+        return tuple(sorted(set(zip(columns, orbit.shifts(), strict=True)) - {(-1, 0)}))
 
     def _cells_at(self, k: int, orbit: int, cosets: Array) -> tuple[Array, Array | int]:
         """The cells of a representative with these cosets, and the signs by which it is turned to get there."""
@@ -136,19 +94,17 @@ class Cover(Quotient):
             orders[span] = orbit.order // partition.sizes.astype(orders.dtype)
             turns[span] = self.base.rank // partition.periods
             for i, face in enumerate(orbit.faces):
-                faces[span, i], turned = self._cells_at(
-                    k - 1, face.orbit, self._cosets.moved(face.element, partition.firsts)
-                )
+                moved = self._cosets.moved(face.element, partition.firsts)
+                faces[span, i], turned = self._cells_at(k - 1, face.orbit, moved)
                 signs[span, i] = below.signs[n, i] * turned
         return Cells(faces, signs, integer_array(orders), turns)
 
     def _below_cell(self, dimension: int, cell: int) -> tuple[Orbit, int]:
         """The orbit of the base and the coset that make a cell."""
         self._check_cell(dimension, cell)
-        n = int(np.searchsorted(self._offsets[dimension], cell, side="right")) - 1
-        return self._below.orbits[dimension][n], int(
-            self._partitions[dimension][n].firsts[cell - self._offsets[dimension][n]]
-        )
+        offsets = self._offsets[dimension]
+        n = int(np.searchsorted(offsets, cell, side="right")) - 1
+        return self._below.orbits[dimension][n], int(self._partitions[dimension][n].firsts[cell - offsets[n]])
 
     def representative(self, dimension: int, cell: int) -> Simplex:
         orbit, coset = self._below_cell(dimension, cell)
@@ -169,7 +125,7 @@ class Cover(Quotient):
                 else:
                     loop = (backs[image] @ g @ ways[point]).normalized()
                     found[loop.projective_key()] = loop
-        found.pop(self._one.projective_key(), None)
+        found.pop(self._cosets.one.projective_key(), None)
         return tuple(found.values())
 
     def stabilizer(self, dimension: int, cell: int) -> tuple[Matrix, ...]:
@@ -190,17 +146,14 @@ class Cover(Quotient):
         """
         self.base._generated_orbits()
         generators = [g for g in self._cosets.columns if not g.is_scalar()]
-        return self._schreier_generators(generators, 0, self.index) or (self._one,)
+        return self._schreier_generators(generators, 0, self.index) or (self._cosets.one,)
 
     @cached_property
-    def _folded(self) -> Quotient:
-        return generated_quotient(self.subgroup_generators())
+    def _folded(self) -> ComplexOfGroups:
+        return complex_of_groups(self.subgroup_generators())
 
-    def presentation(self) -> Presentation:
-        return self._folded.presentation()
-
-    def free_basis(self) -> tuple[Matrix, ...]:
-        return self._folded.free_basis()
+    def _generated_orbits(self) -> ComplexOfGroups:
+        return self._folded
 
     def word(self, g: MatrixLike) -> Word:
         word = self.base.word(g)  # which refuses what is not in the base
@@ -209,28 +162,35 @@ class Cover(Quotient):
         return word
 
     def verify(self) -> Verification:
-        return self._verify(self)
+        return verdict(self.base.generators, f"this is the {self._title}", self._faults(self))
 
-    def _verify(self, copy: Quotient) -> Verification:
-        """The base of ``gl`` is Soulé's sector, which is taken as it is."""
-
-        def faults() -> Iterator[tuple[str, int | None]]:
-            if self.base.generators and (fault := self.base.verify().fault):
-                yield f"in its base, {fault}", None
-            yield from faults_of_cover(self._below, self._cosets, self._cells)
-            yield from faults_of_copy(self, copy) if copy is not self else ()
-
-        return verdict(self.base.generators, f"this is the {self._title}", faults())
+    def _faults(self, copy: Quotient) -> Faults:
+        """Of this cover, and then of a saved copy. The base of ``gl`` is Soulé's sector, which is taken as it is."""
+        if self.base.generators and (fault := self.base.verify().fault):
+            yield f"in its base, {fault}", None
+        # Each matrix moves the tuples of subspaces itself, and not by the table of the cosets.
+        images = {g: self._cosets.times(g, np.arange(self.index)) for g in tracked(self._cosets.columns, "matrices")}
+        yield from faults_of_cover(self._below, self.index, images, self._cells)
+        if copy is self:
+            return
+        ours, theirs = ((Q._title, Q._details(), Q.field, Q.rank, Q.is_cocompact, Q.covolume()) for Q in (self, copy))
+        if ours != theirs:
+            yield "the file has another title, field, rank, index, covolume or number of cusps", None
+        # The file of a flag complex may have its edges in any order, and no larger cells.
+        X, Y, is_free = self._flag_complex, copy._flag_complex, are_free([*self._cells, *copy._cells])
+        if X is None or Y is None or not (is_free and np.array_equal(X.edges(), Y.edges())):
+            for k, pair in enumerate(zip(self._cells, copy._cells, strict=True)):
+                yield from differences(k, *map(np.column_stack, pair))
 
     def _type_steps(self) -> Array:
         return np.repeat(self.base._type_steps(), np.diff(self._offsets[1]))
 
-    def _images(self, chambers: Sequence[int], deltas: Iterable[Matrix], prime: Element) -> Iterator[list[Located]]:
-        """The pair (σ, coset) goes to (δσ, δ·coset), so each chamber of the base is sent home once."""
+    def _images(self, chambers: list[int], deltas: Iterable[Matrix], prime: Element) -> Iterator[tuple[int, int, int]]:
+        """For Hecke operators. The pair (σ, coset) goes to (δσ, δ·coset), so each chamber below is sent home once."""
         top, cells, factors = self.rank - 1, np.array(chambers, np.int64), None
         above = np.searchsorted(self._offsets[top], cells, side="right") - 1
         for number, delta in enumerate(deltas):
-            factors, found = factors if number else self._cosets.hecke_factors(delta, prime), dict[int, Located]()
+            factors = factors if number else self._cosets.hecke_factors(delta, prime)
             for n in np.unique(above).tolist():
                 if (home := self.base._home([delta @ v for v in self._below.orbits[top][n].simplex])) is None:
                     continue
@@ -241,9 +201,7 @@ class Cover(Quotient):
                         "an element of the group; take another prime, or the subgroup point or flag"
                     )
                 images, turned = self._cells_at(top, home.orbit, moved)
-                signs = np.broadcast_to(sign(home.matching) * turned, len(images))
-                found.update(zip(some.tolist(), zip(images.tolist(), signs.tolist(), strict=True), strict=True))
-            yield [found.get(cell) for cell in chambers]
+                yield from np.column_stack(np.broadcast_arrays(some, images, sign(home.matching) * turned)).tolist()
 
     def _home(self, simplex: Sequence[LatticeClass]) -> Home | None:
         if (home := self.base._home(simplex)) is None:
@@ -259,23 +217,19 @@ class Cover(Quotient):
         matching = (reduce(lambda i, g: g.permutation[i], turns, place) for place in home.matching)
         return Home(cell, element.normalized(), tuple(matching))
 
-    def _ways_beyond(self, vertex: LatticeClass) -> list[Matrix]:
+    def _way_beyond(self, vertex: LatticeClass) -> Matrix:
         """Of the cosets that the ways of the base give, the first stands for the orbit."""
-        cosets = {g: self._cosets.of(g) for g in self.base._ways_beyond(vertex)}
-        first = min(cosets.values())
-        return [self._cosets.element(first).solve(g).normalized() for g, coset in cosets.items() if coset == first]
+        way = min(self.base._domain.ways_beyond(vertex), key=self._cosets.of)
+        return self._cosets.element(self._cosets.of(way)).solve(way).normalized()
 
     def __contains__(self, g: MatrixLike) -> bool:
         return g in self.base and self._cosets.of(as_element(g, self.field, self.rank)) == 0
 
-    @property
-    def _is_hull(self) -> bool:
-        return self.base._is_hull
-
-    @property
-    def _title(self) -> str:
-        return f"{self.subgroup} cover at level {self.level} of the {self.base._title}"
+    def covolume(self) -> Fraction:
+        return self.index * self.base.covolume()
 
     def _details(self) -> Facts:
-        group = {"group": self.name} if self.name else {}
-        return group | {"level": self.level, "subgroup": self.subgroup, "index": self.index}
+        """At the last vertex of a base with cusps, the stabiliser acts as that of a cusp."""
+        details: Facts = {"group": self.name} if self.name else {}
+        details |= {"level": self.level, "subgroup": self.subgroup, "index": self.index, **self.base._details()}
+        return details | ({"cusp_count": len(self._partitions[0][-1].firsts)} if self.base.cusp_count else {})

@@ -18,7 +18,7 @@ from graphbuild.core.errors import GraphbuildError, LimitError, located, quoted
 from graphbuild.core.numbers import Array, digits
 from graphbuild.fields.element import Element
 from graphbuild.fields.laurent import LaurentField
-from graphbuild.fields.matrix import Matrix, direction
+from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import element, field
 from graphbuild.fields.places.function_fields import FunctionField, function_field
 from graphbuild.fields.places.number_fields import NumberField, number_text
@@ -77,46 +77,27 @@ class Residues:
 
 
 class Reduction:
-    """How the elements of a group become matrices modulo a level: here entry by entry.
+    """How the elements of a group become matrices modulo a level: here entry by entry. A group by name is its own.
 
-    The ``field`` is that of the levels, at the place of the building. A group that is given in GL_d, and not only
-    in PGL_d, has a ``scalar``: the member of that field that generates its scalar matrices.
+    The ``_level_field`` has the levels, and the place of the building. A group that is given in GL_d, and not only
+    in PGL_d, has a ``_scalar``: the member of that field that generates its scalar matrices.
     """
 
-    scalar: Element | None = None
+    _scalar: Element | None = None
 
-    def __init__(self, field: ValuedField) -> None:
-        self.field = field
+    def __init__(self, level_field: ValuedField) -> None:
+        self._level_field = level_field
 
-    def check(self, place: ValuedField) -> None:
+    def _check_place(self, place: ValuedField) -> None:
         """Refuse a prime at which the group has no reduction."""
 
-    def coordinates(self, g: Matrix) -> Sequence[Element]:
-        """Members of that field, up to a common factor. If there is a ``scalar``, that factor is a power of it."""
+    def _coordinates(self, g: Matrix) -> Sequence[Element]:
+        """Members of that field, up to a common factor. If there is a scalar, that factor is a power of it."""
         return [x for row in g.rows for x in row]
 
-    def splitting(self, residues: Residues) -> Array | None:
+    def _splitting(self, residues: Residues) -> Array | None:
         """For each coordinate a row with the entries of its matrix over the ring; None if they are the entries."""
         return None
-
-
-class OrderReduction(Reduction):
-    """For a group of units of an order over a smaller field, which is a ring of matrices modulo each level.
-
-    Its ``basis`` has d² matrices. A subclass says what they are modulo a prime power, by ``splitting``.
-    """
-
-    def __init__(self, field: ValuedField, basis: Sequence[Matrix]) -> None:
-        super().__init__(field)
-        self._inverse = Matrix.from_columns([x for row in g.rows for x in row] for g in basis).inverse()
-
-    def coordinates(self, g: Matrix) -> Sequence[Element]:
-        column = self._inverse @ Matrix.from_columns([super().coordinates(g)])
-        return list(map(self.descended, direction(column.columns[0])))
-
-    def descended(self, x: Element) -> Element:
-        """A member of the smaller field, from the way in which it lies in the field of the matrices."""
-        return Element.from_fraction(self.field, *x.fraction())
 
 
 class Level(NamedTuple):
@@ -130,7 +111,7 @@ def level_text(level: LevelLike) -> str:
 
 
 def read_level(level: LevelLike, reduction: Reduction, noun: str = "level") -> Level:
-    K, name = reduction.field, level_text(level)
+    K, name = reduction._level_field, level_text(level)
     with located(f"the {noun} {quoted(name)}"):
         if K.residue_size is None:
             raise GraphbuildError(f"{K} has infinite residue fields, so no congruence subgroup has finite index")
@@ -150,7 +131,7 @@ def read_level(level: LevelLike, reduction: Reduction, noun: str = "level") -> L
         parts = []
         for place, exponent in zip(places, exponents, strict=True):
             if exponent:
-                reduction.check(place)
+                reduction._check_place(place)
                 parts.append(Residues(place, exponent))
     return Level(name, reduction, parts)
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from graphbuild.core.errors import LimitError
-from graphbuild.core.kernels import Int32_1D, Int32_2D, Int64_1D, Int64_2D, Int64_3D, Kernel, subroutine
+from graphbuild.core.kernels import Buffer, Int32_1D, Int32_2D, Int64_1D, Int64_2D, Int64_3D, Kernel, subroutine
 from graphbuild.core.limits import check_memory
 from graphbuild.core.numbers import Array
 
@@ -57,17 +57,19 @@ class FiniteRing(NamedTuple):
         return 5 * len(self.values) * (len(self.values) + 1)
 
     def product(self, a: Array, b: Array) -> Array:
-        """Of two matrices, of which either or both may be a stack."""
-        left, right = (np.ascontiguousarray(x.reshape(-1, *x.shape[-2:]), np.int64) for x in (a, b))
-        found = np.empty((max(len(left), len(right)), a.shape[-2], b.shape[-1]), np.int64)
-        _each_product(found.size * a.shape[-1] * self.cost, self, left, right, found)
-        return found if max(a.ndim, b.ndim) > 2 else found[0]
+        found, (a, b) = np.zeros((len(a), b.shape[1]), np.int64), (np.ascontiguousarray(x, np.int64) for x in (a, b))
+        _product(found.size * len(b) * self.cost, self, a, b, found)
+        return found
 
-    def echelon(self, columns: Array) -> Array | None:
-        """The canonical basis of the span of some vectors, given as rows; None unless it is free of that rank."""
-        rows = np.array(columns, np.int64).reshape(1, -1)
-        is_free = _echelon_of(rows.size * len(columns) * self.cost, self, rows, *columns.shape)
-        return rows.reshape(columns.shape) if is_free else None
+    def subspace_images(self, matrix: Array, rows: Array) -> Array:
+        """Of subspaces, as rows that list a basis and end with its *volume*. The images have their echelon forms.
+
+        The volume is 0, or a unit by which the exterior product of the basis is multiplied. So a line with a volume is
+        a vector. An image that is not free of the same rank gets the volume 0.
+        """
+        images = np.empty_like(rows)
+        _each_image(rows.size * 2 * len(matrix) * self.cost, self, np.ascontiguousarray(matrix[None]), rows, images)
+        return images
 
 
 def _tables(radices: Sequence[int], table: Array, length: int, fields: Array) -> tuple[Array, Array, Array, Array]:
@@ -108,7 +110,7 @@ def _by_pieces(ring: FiniteRing, x: int, y: int, z: int) -> int:
 
 
 @subroutine
-def multiply_add(ring: FiniteRing, x: int, y: int, z: int) -> int:
+def _multiply_add(ring: FiniteRing, x: int, y: int, z: int) -> int:
     """xy + z."""
     if x == 0 or y == 0:
         return z
@@ -125,57 +127,64 @@ def _invert(ring: FiniteRing) -> None:
         if ring.inverses[x] == 0:
             inverse, power = 1, x
             while power > 1:
-                inverse, power = power, multiply_add(ring, x, power, 0)
+                inverse, power = power, _multiply_add(ring, x, power, 0)
             a, b = (x, inverse) if power else (1, 1)
             while a != 1:
                 ring.inverses[a] = b
-                a, b = multiply_add(ring, x, a, 0), multiply_add(ring, inverse, b, 0)
+                a, b = _multiply_add(ring, x, a, 0), _multiply_add(ring, inverse, b, 0)
 
 
 @subroutine
-def echelon(ring: FiniteRing, rows: Int64_2D, row: int, k: int, d: int) -> int:
-    """Reduce in place the k vectors of length d with which a row starts. Units are the pivots.
+def move_subspace(ring: FiniteRing, matrices: Buffer, g: int, given: Buffer, old: int, rows: Buffer, row: int) -> None:
+    d, last = matrices.shape[1], rows.shape[1] - 1
+    for start in range(0, last, d):
+        for i in range(d):
+            total = 0
+            for j in range(d):
+                total = _multiply_add(ring, matrices[g, i, j], given[old, start + j], total)
+            rows[row, start + i] = total
+    rows[row, last] = _multiply_add(ring, _echelon(ring, rows, row, last, d), given[old, last], 0)
 
-    Gives the determinant of the old basis in the new one, or 0 if the span is not free of rank k.
+
+@subroutine
+def _echelon(ring: FiniteRing, rows: Buffer, row: int, end: int, d: int) -> int:
+    """Reduce in place the vectors of length d that fill a row up to that end. Units are the pivots.
+
+    Gives the determinant of the old basis in the new one, or 0 if they are no basis of a free summand.
     """
     done, determinant, minus = 0, 1, ring.characteristic - 1
     for i in range(d):
         pivot = done
-        while pivot < k * d and ring.inverses[rows[row, pivot + i]] == 0:
+        while pivot < end and ring.inverses[rows[row, pivot + i]] == 0:
             pivot += d
-        if pivot == k * d:
+        if pivot == end:
             continue
-        scale, determinant = (
-            ring.inverses[rows[row, pivot + i]],
-            multiply_add(ring, determinant, rows[row, pivot + i], 0),
-        )
+        scale = ring.inverses[rows[row, pivot + i]]
+        determinant = _multiply_add(ring, determinant, rows[row, pivot + i], 0)
         if pivot != done:
-            determinant = multiply_add(ring, minus, determinant, 0)
+            determinant = _multiply_add(ring, minus, determinant, 0)
         for j in range(d):
-            x = 1 if j == i else multiply_add(ring, scale, rows[row, pivot + j], 0)
+            x = 1 if j == i else _multiply_add(ring, scale, rows[row, pivot + j], 0)
             rows[row, pivot + j] = rows[row, done + j]
             rows[row, done + j] = x
-        for other in range(0, k * d, d):
+        for other in range(0, end, d):
             if other != done:
-                factor = multiply_add(ring, minus, rows[row, other + i], 0)
+                factor = _multiply_add(ring, minus, rows[row, other + i], 0)
                 for j in range(d):
-                    rows[row, other + j] = multiply_add(ring, factor, rows[row, done + j], rows[row, other + j])
+                    rows[row, other + j] = _multiply_add(ring, factor, rows[row, done + j], rows[row, other + j])
         done += d
-    return determinant if done == k * d else 0
+    return determinant if done == end else 0
 
 
 @Kernel
-def _each_product(ring: FiniteRing, left: Int64_3D, right: Int64_3D, found: Int64_3D) -> None:
-    for n in range(len(found)):
-        a, b = min(n, len(left) - 1), min(n, len(right) - 1)
-        for i in range(found.shape[1]):
-            for j in range(found.shape[2]):
-                total = 0
-                for k in range(left.shape[2]):
-                    total = multiply_add(ring, left[a, i, k], right[b, k, j], total)
-                found[n, i, j] = total
+def _product(ring: FiniteRing, a: Int64_2D, b: Int64_2D, found: Int64_2D) -> None:
+    for i in range(len(a)):
+        for j in range(b.shape[1]):
+            for k in range(len(b)):
+                found[i, j] = _multiply_add(ring, a[i, k], b[k, j], found[i, j])
 
 
 @Kernel
-def _echelon_of(ring: FiniteRing, rows: Int64_2D, k: int, d: int) -> int:
-    return echelon(ring, rows, 0, k, d)
+def _each_image(ring: FiniteRing, matrix: Int64_3D, rows: Int64_2D, images: Int64_2D) -> None:
+    for row in range(len(rows)):
+        move_subspace(ring, matrix, 0, rows, row, images, row)

@@ -2,59 +2,55 @@
 
 Some vertices are known. Each has a root, and an element of the group that takes it there. A root has a stabiliser
 and neighbours. Edges are moved to the roots and round them, and two edges that meet are folded into one. For d = 2
-that is all, and for d > 2 ``closure`` goes on. docs/mathematics.md proves that the translates of what is left are
-then a convex part of the building, on which the group makes no further identifications.
+that is all. For d > 2 the neighbours of each root are then joined where they are adjacent, and closed under sums: a
+coset enumeration with the triangles of the building as relators. docs/mathematics.md proves that the translates of
+what is left are a convex part of the building, on which the group makes no further identifications.
 """
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache, reduce
 from itertools import islice
 
 from graphbuild.building.lattice_class import LatticeClass
-from graphbuild.building.neighbors import subspace_counts
-from graphbuild.core.limits import check_memory
+from graphbuild.building.orders.eigenvalues import slopes
+from graphbuild.building.orders.fixed_set import ProjectiveFixedSet
+from graphbuild.core.limits import check_limit, check_memory
+from graphbuild.core.progress import progress, tracked
+from graphbuild.fields.element import product_bits
 from graphbuild.fields.matrix import Matrix
-from graphbuild.fields.valued_field import ValuedField
-from graphbuild.groups.complex_of_groups import Witness
-from graphbuild.groups.folding.links import path_of_sums
-from graphbuild.groups.folding.stabilizer import InfiniteOrderError, Stabilizer
-from graphbuild.groups.projective import conjugates_accumulate
+from graphbuild.groups.folding.links import Link, Subspaces, path_of_sums
+from graphbuild.groups.folding.shortening import Shortening
+from graphbuild.groups.folding.stabilizer import NotDiscreteError, Stabilizer
+from graphbuild.groups.folding.stars import Star, Stars
+from graphbuild.groups.projective import conjugates_accumulate, projective_order
 from graphbuild.groups.words import ONE, Products
 
-
-class NotDiscreteError(Exception):
-    """An element fixes a vertex. It has infinite order, or its conjugates by the powers of another accumulate."""
-
-    def __init__(self, products: Products, g: int, vertex: LatticeClass, conjugator: int = ONE) -> None:
-        second = (products.matrix(conjugator), products.text(conjugator)) if conjugator else (None, None)
-        self.witness = Witness(products.matrix(g), vertex, products.text(g), *second)
+_FOLDS_PER_WORD, _MOST_WORDS = 20, 500
+_SAMPLE = 16  # one product in so many is measured
+_SHORT_BITS = 4000  # of an entry with which a product costs about one fold
+_UNFINISHED = "the quotient may be infinite, or the group not discrete: the folding has taken {} steps"
 
 
+@dataclass(eq=False, slots=True)
 class Node:
-    """A known vertex. ``element`` takes it to its parent."""
+    """A known vertex. ``element`` takes it to its parent. Of two roots that are joined, the older stays one."""
 
-    __slots__ = ("element", "neighbors", "parent", "vertex")
-
-    def __init__(self, vertex: LatticeClass, parent: "Node | None" = None, element: int = ONE) -> None:
-        self.vertex, self.parent, self.element = vertex, parent, element
-        self.neighbors: dict[Node, None] = {}  # of a root, in the order in which they came
-
-
-def neighbor_count(field: ValuedField, rank: int) -> int | None:
-    """Of any vertex of the building; None if they are infinitely many."""
-    if field.residue_size is None:
-        return 0 if rank == 1 else None
-    return sum(subspace_counts(rank, field.residue_size)[1:-1])
+    vertex: LatticeClass
+    birth: int
+    parent: "Node | None" = None
+    element: int = ONE
+    neighbors: dict["Node", None] = field(default_factory=dict)  # of a root, in the order in which they came
 
 
 class Folding:
     def __init__(self, products: Products, base: LatticeClass) -> None:
-        self.field, self.rank, self.products, self.base = products.field, products.rank, products, base
+        self.products, self._base = products, base
         self.stabilizers: dict[Node, Stabilizer] = {}  # of the roots
         self.listed = 0  # elements that have been added to stabilisers
         self._generators: list[int] = []
         self._nodes: dict[LatticeClass, Node] = {}
-        self._ages: dict[Node, int] = {}
         self._arcs: deque[tuple[Node, Node]] = deque()  # to be moved to the root of their start
         self._joins: deque[tuple[Node, LatticeClass, int]] = deque()  # the element takes the first to the second
         self.unpaired: deque[tuple[Node, Node]] = deque()  # roots with a neighbour that is not yet in their link
@@ -65,9 +61,9 @@ class Folding:
     def node(self, vertex: LatticeClass) -> Node:
         """A vertex that was not known becomes a root."""
         if (node := self._nodes.get(vertex)) is None:
-            node = self._nodes[vertex] = Node(vertex)
-            self.stabilizers[node], self._ages[node] = Stabilizer(self.products), len(self._ages)
-            check_memory(len(self._nodes), 3000 * self.rank, "vertices of the folding")
+            node = self._nodes[vertex] = Node(vertex, len(self._nodes))
+            self.stabilizers[node] = Stabilizer(self.products, vertex)
+            check_memory(len(self._nodes), 3000 * self.products.rank, "vertices of the folding")
         return node
 
     def find(self, node: Node) -> tuple[Node, int]:
@@ -81,28 +77,14 @@ class Folding:
             below.element = element = self.products.times(element, below.element)
         return node, element
 
-    def is_complete(self) -> bool:
-        """Whether every root has all its neighbours, so that the group is cocompact."""
-        count = neighbor_count(self.field, self.rank)
-        return all(len(root.neighbors) == count for root in self.stabilizers)
-
-    def flatten(self) -> None:
-        """Let each vertex know its root, after which ``find`` changes nothing."""
-        for node in self._nodes.values():
-            self.find(node)
-
-    def factors_of(self, g: Matrix) -> list[int] | None:
-        """Known elements whose product is g, if there are such. They undo the way home of the path to its image."""
-        matrix, (root, start) = self.products.matrix, self.find(self._nodes[self.base])
-        end, steps, h = root, [start], matrix(start)
-        for vertex in path_of_sums(self.base, g @ self.base)[1:]:
-            if (node := self._nodes.get(h @ vertex)) is None or node not in end.neighbors:
-                return None
-            end, step = self.find(node)
-            steps.append(step)
-            h = (matrix(step) @ h).normalized() if step else h
-        s = self.stabilizers[root].find_matrix(h @ g @ matrix(-start)) if end is root else None
-        return None if s is None else [*(-step for step in steps), s, start]
+    def stars(self) -> Stars:
+        """Those of the roots, of which the base is the first."""
+        numbers, stars = {root: i for i, root in enumerate(self.stabilizers)}, []
+        for root, stabilizer in self.stabilizers.items():
+            homes = {w.vertex: self.find(w) for w in root.neighbors}
+            arcs = {v: (numbers[target], h) for v, (target, h) in homes.items()}
+            stars.append(Star(root.vertex, stabilizer, stabilizer.generators, arcs))
+        return Stars(self.products, stars)
 
     def short_words(self) -> Iterator[int]:
         """The reduced words in the generators so far, by length, with the latest generator first."""
@@ -120,7 +102,7 @@ class Folding:
         """Fold in a generator. Each half of its path is walked from the base, so that new vertices lie near."""
         products = self.products
         self._generators.append(g)
-        path = path_of_sums(self.base, products.act(g, self.base))
+        path = path_of_sums(self._base, products.act(g, self._base))
         middle = len(path) // 2
         there = self._walk(path[: middle + 1])
         back = self._walk([products.act(-g, v) for v in reversed(path[middle:])])
@@ -132,7 +114,7 @@ class Folding:
 
     def _walk(self, path: list[LatticeClass]) -> tuple[Node, int]:
         """Move a path from the base home, edge by edge: the root of its end, and the element that leads there."""
-        root, h = self.find(self.node(self.base))
+        root, h = self._nodes[self._base], ONE
         for vertex in path[1:]:
             if (node := self._nodes.get(vertex := self.products.act(h, vertex))) not in root.neighbors:
                 self.add_edge(root, self.node(vertex))
@@ -148,11 +130,9 @@ class Folding:
             if self._joins:
                 self._join(*self._joins.popleft())
             else:
-                self._move_home(*self._arcs.popleft())
-
-    def _move_home(self, v: Node, w: Node) -> None:
-        root, h = self.find(v)
-        self._add_neighbor(root, w, h)
+                v, w = self._arcs.popleft()
+                root, h = self.find(v)
+                self._add_neighbor(root, w, h)
 
     def _add_neighbor(self, root: Node, w: Node, h: int) -> None:
         """h w is a neighbour of the root, and so are its images under the stabiliser."""
@@ -162,14 +142,14 @@ class Folding:
             if h:
                 vertex = self.products.act(h, w.vertex)
                 if (image := self._nodes.get(vertex)) is None:
-                    image = self._nodes[vertex] = Node(vertex, w, -h)
+                    image = self._nodes[vertex] = Node(vertex, len(self._nodes), w, -h)
                 else:
                     self._joins.append((w, vertex, h))
                 w = image
             if w not in root.neighbors:
                 root.neighbors[w] = None
                 waiting += [(w, s) for s in self.stabilizers[root].generators]
-                if self.rank > 2:
+                if self.products.rank > 2:
                     self.unpaired.append((root, w))
 
     def _join(self, v: Node, image: LatticeClass, g: int) -> None:
@@ -178,7 +158,7 @@ class Folding:
         if a is b:
             self._stabilize(a, g)
             return
-        if self._ages[a] < self._ages[b]:
+        if a.birth < b.birth:
             a, b, g = b, a, -g
         a.parent, a.element = b, g
         self._joins += [(a, a.vertex, s) for s in self.stabilizers.pop(a).generators]
@@ -186,7 +166,7 @@ class Folding:
         a.neighbors = {}
 
     def _stabilize(self, root: Node, g: int) -> None:
-        stabilizer, p, matrix = self.stabilizers[root], self.field.characteristic, self.products.matrix
+        stabilizer, p, matrix = self.stabilizers[root], self.products.field.characteristic, self.products.matrix
         if stabilizer.find(g) is not None:
             return
         # In characteristic p a stabiliser can be the union of ever larger finite groups, of unipotent elements.
@@ -195,10 +175,65 @@ class Folding:
                 if conjugates_accumulate(matrix(g), matrix(h)):
                     raise NotDiscreteError(self.products, g, root.vertex, h)
         before = len(stabilizer)
-        try:
-            stabilizer.add(g)
-        except InfiniteOrderError as error:
-            raise NotDiscreteError(self.products, error.element, root.vertex) from None
+        stabilizer.add(g)
         self.listed += len(stabilizer) - before
         for w in list(root.neighbors):
             self._add_neighbor(root, w, g)
+
+
+def fold(matrices: Sequence[Matrix]) -> Stars:
+    """The stars of the group of these generators, which are taken from the shortest on."""
+    products = Products(K := matrices[0].field, d := matrices[0].shape[0])
+    short = Shortening(products, list(map(products.generator, matrices)), LatticeClass(Matrix.identity(d, K)))
+    folding = Folding(products, short.base)
+    for g in tracked(short.generators, "generators", len(matrices)):
+        folding.add(g)
+    _close(folding)
+    return folding.stars()
+
+
+def _close(folding: Folding) -> None:
+    """Triangles find identifications and sums make new vertices, so triangles go first. It need not end."""
+    subspaces, sums = Subspaces(), deque[tuple[Node, int]]()  # the sums that roots lack
+    link = cache(lambda root: Link(subspaces, root.vertex))
+    words, listed_before = islice(folding.short_words(), _MOST_WORDS), folding.listed
+    folds = seen = tried = 0
+
+    def weigh(g: Matrix) -> None:
+        """In a dense group the entries can grow without bound while the vertices stay near, so long ones count more."""
+        nonlocal folds, seen
+        seen += 1
+        if seen % _SAMPLE == 0 and (bits := max(product_bits((x, 1)) for x in g.rows[0])) > _SHORT_BITS:
+            folds += _SAMPLE * bits**2 // _SHORT_BITS**2
+            check_limit("folds", folds, _UNFINISHED)
+
+    with progress("steps of the folding") as report:
+        while folding.unpaired or sums:
+            if folding.unpaired:
+                root, w = folding.unpaired.popleft()
+                if root.parent is None:
+                    adjacent, missing = link(root).add(w.vertex)
+                    for other in adjacent:
+                        folding.add_edge(w, folding.node(other))
+                    sums += [(root, subspace) for subspace in missing]
+                    folds += len(adjacent)
+            else:
+                root, subspace = sums.popleft()
+                if root.parent is None and subspace not in link(root).members:
+                    while tried < folds // _FOLDS_PER_WORD:
+                        tried += 1
+                        _try_as_witness(folding.products, next(words, ONE))
+                    # Along a cusp the stabilisers grow exponentially, and are nearly all of the work.
+                    check_limit("folds", folds + folding.listed - listed_before, _UNFINISHED)
+                    folding.add_edge(root, folding.node(link(root).vertex(subspace)))
+                    folding.products.watch = weigh
+            folding.fold()
+            report(folds)
+    folding.products.watch = None
+
+
+def _try_as_witness(products: Products, g: int) -> None:
+    """A dense group may take long to meet a vertex twice. But if g fixes a point, then g^d fixes a vertex."""
+    if g and len(set(slopes(matrix := products.matrix(g)))) == 1 and projective_order(matrix) is None:
+        power = reduce(products.times, [g] * products.rank)
+        raise NotDiscreteError(products, power, ProjectiveFixedSet([products.matrix(power)]).default_center())

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Generic, TypeVar
 
 from flint import nmod_mat
 
@@ -12,8 +11,6 @@ from graphbuild.core.limits import check_limit, check_memory
 from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.valued_field import ValuedField
-
-T = TypeVar("T")
 
 _WHOLE = -1
 
@@ -62,15 +59,13 @@ class Subspaces:
 
     def sum(self, a: int, b: int) -> int:
         if (pair := (a, b) if a < b else (b, a)) not in self._sums:
-            u, v, form = self.classes[a], self.classes[b], None
+            u, v, form = self.classes[a], self.classes[b], tuple(pair)
             if vectors := self._vectors[a] + self._vectors[b]:
                 echelon, rank = nmod_mat(vectors, u.field.residue_characteristic).rref()
                 form = tuple(map(int, echelon.entries()[: rank * echelon.ncols()]))
-            if form is None or (total := self._by_form.get(form)) is None:
-                total = self.number(LatticeClass(u.basis.beside(v.basis)))
-            if form is not None:
-                self._by_form[form] = total
-            self._sums[pair] = total
+            if form not in self._by_form:
+                self._by_form[form] = self.number(LatticeClass(u.basis.beside(v.basis)))
+            self._sums[pair] = self._by_form[form]
         return self._sums[pair]
 
 
@@ -89,15 +84,15 @@ def _over_prime_field(vertex: LatticeClass) -> list[list[int]]:
     return [[c for x in column for c in coordinates((b * x).truncated(1))] for column in columns for b in scalars]
 
 
-class Link(Generic[T]):
-    """Some neighbours of a vertex, each under a name."""
+class Link:
+    """Some neighbours of a vertex, by the numbers of their subspaces."""
 
     def __init__(self, subspaces: Subspaces, center: LatticeClass) -> None:
         self._subspaces, self._basis, self._inverse = subspaces, center.basis, center.basis.inverse()
-        self.members: dict[int, T] = {}
+        self.members: dict[int, LatticeClass] = {}
         self._met = {_WHOLE}
 
-    def add(self, name: T, vertex: LatticeClass) -> tuple[list[T], list[int]]:
+    def add(self, vertex: LatticeClass) -> tuple[list[LatticeClass], list[int]]:
         """The members that are adjacent to a new one, and its sums with members that have not been met before."""
         new, adjacent, missing = self._subspaces.number(self._inverse @ vertex), [], []
         self._met.add(new)
@@ -107,7 +102,7 @@ class Link(Generic[T]):
             elif total not in self._met:
                 self._met.add(total)
                 missing.append(total)
-        self.members[new] = name
+        self.members[new] = vertex
         return adjacent, missing
 
     def vertex(self, subspace: int) -> LatticeClass:

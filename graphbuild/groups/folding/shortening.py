@@ -1,30 +1,13 @@
 """Shorter generators of the same group, and a vertex that they move little. Both only save the folding work."""
 
-from collections.abc import Sequence
 from itertools import product
 
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.building.position import relative_position
-from graphbuild.core.progress import tracked
-from graphbuild.fields.matrix import Matrix
-from graphbuild.groups.folding.closure import Closure
-from graphbuild.groups.folding.folding import Folding
 from graphbuild.groups.folding.links import steps_of_sums
 from graphbuild.groups.words import Products
 
 _WIDTH = 4  # so many steps up are tried
-
-
-def fold(matrices: Sequence[Matrix]) -> Folding:
-    """The finished folding of these generators, which are taken from the shortest on."""
-    products = Products(K := matrices[0].field, d := matrices[0].shape[0])
-    short = Shortening(products, list(map(products.generator, matrices)), LatticeClass(Matrix.identity(d, K)))
-    folding = Folding(products, short.base)
-    for g in tracked(short.generators, "generators", len(matrices)):
-        folding.add(g)
-    Closure(folding).finish()
-    folding.flatten()
-    return folding
 
 
 class Shortening:

@@ -2,23 +2,30 @@
 
 from collections.abc import Hashable, Iterable
 
+from graphbuild.building.lattice_class import LatticeClass
+from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.limits import check_limit
 from graphbuild.core.progress import progress
 from graphbuild.fields.matrix import Matrix
+from graphbuild.groups.complex_of_groups import Witness
 from graphbuild.groups.projective import projective_order
 from graphbuild.groups.words import ONE, Products
 
 _TEST_EVERY = 16  # an order costs about as much as so many products
 
 
-class InfiniteOrderError(Exception):
-    def __init__(self, element: int) -> None:
-        self.element = element
+class NotDiscreteError(GraphbuildError):
+    """An element fixes a vertex. It has infinite order, or its conjugates by the powers of another accumulate."""
+
+    def __init__(self, products: Products, g: int, vertex: LatticeClass, conjugator: int = ONE) -> None:
+        super().__init__("the matrices do not generate a discrete group; if they come from a saved quotient, verify it")
+        second = (products.matrix(conjugator), products.text(conjugator)) if conjugator else (None, None)
+        self.witness = Witness(products.matrix(g), vertex, products.text(g), *second)
 
 
 class Stabilizer:
-    def __init__(self, products: Products, generators: Iterable[int] = ()) -> None:
-        self._products = products
+    def __init__(self, products: Products, vertex: LatticeClass, generators: Iterable[int] = ()) -> None:
+        self._products, self._vertex = products, vertex
         self.generators: list[int] = []
         self.elements = [ONE]
         self.relators: list[int] = []  # elements that are 1 as matrices, and whose words present the group
@@ -64,5 +71,5 @@ class Stabilizer:
 
     def _test(self, g: int) -> None:
         if (order := projective_order(self._products.matrix(g))) is None:
-            raise InfiniteOrderError(g)
+            raise NotDiscreteError(self._products, g, self._vertex)
         check_limit("elements", max(order, len(self)), "a stabiliser has {} elements or more")

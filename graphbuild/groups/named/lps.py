@@ -7,7 +7,6 @@ imaginary quadratic field in which p splits, and the reduction modulo an odd lev
 import math
 from collections.abc import Iterable, Iterator
 from itertools import count, product
-from typing import TypeVar
 
 import numpy as np
 from flint import fmpz
@@ -19,13 +18,11 @@ from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import element, field
 from graphbuild.fields.valued_field import ValuedField
-from graphbuild.groups.covers.levels import OrderReduction, Reduction, Residues
-from graphbuild.groups.named.named_group import NamedGroup
-
-T = TypeVar("T", int, Element)
+from graphbuild.groups.covers.levels import Residues
+from graphbuild.groups.named.named_group import NamedGroup, UnitGroup
 
 
-def _units(x: T, y: int) -> list[list[T | int]]:
+def _units(x: Element | int, y: int) -> list[list[Element | int]]:
     """The entries of 1, i, j and k."""
     return [[1, 0, 0, 1], [x, y, y, -x], [0, 1, -1, 0], [-y, x, x, y]]
 
@@ -50,22 +47,12 @@ def _quaternions(p: int) -> Iterator[tuple[int, int, int, int]]:
             yield a, b, c, d
 
 
-class _Hamilton(OrderReduction):
-    def check(self, place: ValuedField) -> None:
-        if place.residue_characteristic == 2:
-            raise GraphbuildError("it must be odd, since Hamilton's quaternions are not matrices modulo 2")
-
-    def splitting(self, residues: Residues) -> Array:
-        x, y = _solution(residues.place.residue_characteristic, residues.exponent)
-        return np.array(_units(x, y)) % residues.size
-
-
-class LpsGroup(NamedGroup):
+class LpsGroup(UnitGroup):
     def __init__(self, p: int) -> None:
         x, y = _solution(p)
         self._p, K = p, field(f"Q[a]/(a^2 + {y * y + 1}) at ({p}, a - {x})")
         self._basis = [Matrix([entries[:2], entries[2:]], K) for entries in _units(element("a", K), y)]
-        super().__init__(f"lps({p})", K, 2)
+        super().__init__(f"lps({p})", K, 2, field(f"Q_{p}"))
 
     def _of_norm(self, prime: int) -> tuple[Matrix, ...]:
         one, i, j, k = self._basis
@@ -77,8 +64,13 @@ class LpsGroup(NamedGroup):
     def _hecke_cosets(self, place: ValuedField) -> Iterable[Matrix]:
         return self._of_norm(place.residue_characteristic)
 
-    def _reduction(self) -> Reduction:
-        return _Hamilton(field(f"Q_{self._p}"), self._basis)
+    def _check_place(self, place: ValuedField) -> None:
+        if place.residue_characteristic == 2:
+            raise GraphbuildError("it must be odd, since Hamilton's quaternions are not matrices modulo 2")
+
+    def _splitting(self, residues: Residues) -> Array:
+        x, y = _solution(residues.place.residue_characteristic, residues.exponent)
+        return np.array(_units(x, y)) % residues.size
 
 
 def lps_group(p: int) -> NamedGroup:

@@ -1,19 +1,22 @@
 """What the groups that have a name share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 from graphbuild.building.neighbors import residue_size, subspace_counts
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.results import pickled
-from graphbuild.fields.matrix import Matrix
+from graphbuild.fields.element import Element
+from graphbuild.fields.matrix import Matrix, direction
 from graphbuild.fields.valued_field import ValuedField
-from graphbuild.groups.covers.cosets import Subgroup
-from graphbuild.groups.covers.cover import Cover, check_cover
-from graphbuild.groups.covers.levels import Level, LevelLike, Reduction, level_text, read_level
-from graphbuild.groups.generated import generated_quotient
+from graphbuild.groups.cells import cells_of
+from graphbuild.groups.complex_of_groups import ComplexOfGroups
+from graphbuild.groups.covers.cosets import Subgroup, check_cover
+from graphbuild.groups.covers.cover import Cover
+from graphbuild.groups.covers.levels import LevelLike, Reduction, Residues, level_text, read_level
+from graphbuild.groups.folding.folding import fold
 from graphbuild.groups.quotient import Quotient
 
 
@@ -23,7 +26,7 @@ def _flag_count(d: int, k: int, q: int) -> int:
 
 
 @pickled
-class NamedGroup(ABC):
+class NamedGroup(Reduction, ABC):
     """An arithmetic group that :func:`quotient` takes in place of matrices. Returned by :func:`named_group`.
 
     Attributes
@@ -41,7 +44,10 @@ class NamedGroup(ABC):
     (<group lps(5) over Q[a]/(a^2 + 1) at (5, a + 3)>, 2)
     """
 
-    def __init__(self, name: str, field: ValuedField, rank: int) -> None:
+    _mass = Fraction(1)  # the sum of 1/|stabiliser| over the vertices of its quotient, or a lower bound
+
+    def __init__(self, name: str, field: ValuedField, rank: int, level_field: ValuedField) -> None:
+        super().__init__(level_field)
         self.name, self.field, self.rank = name, field, rank
 
     @cached_property
@@ -59,21 +65,17 @@ class NamedGroup(ABC):
     @abstractmethod
     def _generators(self) -> tuple[Matrix, ...]: ...
 
-    def _own_quotient(self) -> Quotient:
-        """By the whole group. A subclass may know a better way than folding the generators."""
-        return generated_quotient(self.generators, self)
-
-    def _reduction(self) -> Reduction:
-        """What its levels are, and how its elements are reduced modulo one."""
-        return Reduction(self.field)
+    @abstractmethod
+    def _own_quotient(self, parts: Sequence[Residues] = ()) -> Quotient:
+        """By the whole group; or so much of that as a cover needs whose level has these parts."""
 
     def _hecke_place(self, prime: LevelLike, level: str | None) -> ValuedField:
         """The field of the levels at a prime that has a Hecke operator."""
-        reduction, name = self._reduction(), f"the Hecke prime {quoted(level_text(prime))}"
-        parts = read_level(prime, reduction, "Hecke prime").parts
+        name = f"the Hecke prime {quoted(level_text(prime))}"
+        parts = read_level(prime, self, "Hecke prime").parts
         if [part.exponent for part in parts] != [1]:
             raise GraphbuildError(f"{name} is not {'irreducible' if self.field.characteristic else 'prime'}")
-        if level is not None and parts[0].place in [part.place for part in read_level(level, reduction).parts]:
+        if level is not None and parts[0].place in [part.place for part in read_level(level, self).parts]:
             raise GraphbuildError(f"{name} divides the level {quoted(level)}; take one that is prime to it")
         return parts[0].place
 
@@ -81,17 +83,38 @@ class NamedGroup(ABC):
     def _hecke_cosets(self, place: ValuedField) -> Iterable[Matrix]:
         """One δ of each coset Γδ of the elements that are like diag(P, 1, ..., 1) there, and units elsewhere."""
 
-    def _mass(self) -> Fraction:
-        """The sum of 1/|stabiliser| over the vertices of its quotient, or a lower bound."""
-        return Fraction(1)
-
     def _cover(self, level: LevelLike, subgroup: Subgroup) -> Cover:
-        ideal, d, q = read_level(level, self._reduction()), self.rank, residue_size(self.field)
-        check_cover(ideal, subgroup, d, [self._mass() * _flag_count(d, k, q) / (k + 1) for k in range(d)])
-        return self._cover_at(ideal, subgroup)
-
-    def _cover_at(self, level: Level, subgroup: Subgroup) -> Cover:
-        return Cover(self._own_quotient(), level, subgroup)
+        ideal, d, q = read_level(level, self), self.rank, residue_size(self.field)
+        check_cover(ideal, subgroup, d, [self._mass * _flag_count(d, k, q) / (k + 1) for k in range(d)])
+        return Cover(self._own_quotient(ideal.parts), ideal, subgroup)
 
     def __repr__(self) -> str:
         return f"<group {self.name} over {self.field}>"
+
+
+class UnitGroup(NamedGroup):
+    """A cocompact group of units of an order over the field of its levels.
+
+    The order has a ``_basis`` of d² matrices, and is a ring of matrices modulo each level, by ``_splitting``.
+    """
+
+    _basis: Sequence[Matrix]
+
+    def _complex_of_groups(self) -> ComplexOfGroups:
+        return fold(self.generators).complex_of_groups()
+
+    def _own_quotient(self, parts: Sequence[Residues] = ()) -> Quotient:
+        groups = self._complex_of_groups()
+        return Quotient(self.field, self.rank, cells_of(groups), True, groups, self, self.generators)
+
+    @cached_property
+    def _into_basis(self) -> Matrix:
+        return Matrix.from_columns(map(super()._coordinates, self._basis)).inverse()
+
+    def _coordinates(self, g: Matrix) -> Sequence[Element]:
+        column = self._into_basis @ Matrix.from_columns([super()._coordinates(g)])
+        return list(map(self._descended, direction(column.columns[0])))
+
+    def _descended(self, x: Element) -> Element:
+        """A member of the field of the levels, from the way in which it lies in the field of the matrices."""
+        return Element.from_fraction(self._level_field, *x.fraction())

@@ -8,7 +8,7 @@ the cover retracts onto its part over the box of the smaller gaps. Only that par
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from itertools import groupby, pairwise, product
 from typing import TypeAlias
 
@@ -28,9 +28,7 @@ from graphbuild.fields.places.function_fields import FunctionField
 from graphbuild.fields.valued_field import ValuedField
 from graphbuild.groups.cells import cells_of
 from graphbuild.groups.complex_of_groups import ComplexOfGroups, Home, Orbit, Symmetry
-from graphbuild.groups.covers.cosets import Subgroup
-from graphbuild.groups.covers.cover import Cover
-from graphbuild.groups.covers.levels import Level, Reduction
+from graphbuild.groups.covers.levels import Residues
 from graphbuild.groups.named.named_group import NamedGroup
 from graphbuild.groups.projective import as_element
 from graphbuild.groups.quotient import Quotient
@@ -102,12 +100,13 @@ def into_sector(simplex: Sequence[LatticeClass]) -> tuple[Matrix, list[Point]]:
     return Matrix._of(K, (reduced[j][d:] for j in order)), [tuple(x - n[-1] for x in n) for n in exponents]
 
 
-class Sector:
-    """The part of the sector in which no gap exceeds ``cut``. Called with a simplex, it gives its home there."""
+class SectorQuotient(Quotient):
+    """The part of the sector in which no gap exceeds the cut. Its last vertex has all its gaps at the cut."""
 
-    def __init__(self, K: ValuedField, d: int, cut: int) -> None:
+    def __init__(self, group: NamedGroup, cut: int) -> None:
+        K, d = group.field, group.rank
         check_limit("orbits", cut ** (d - 1) * math.factorial(d - 1), "the sector has {} chambers before its cusps")
-        self.cut, points = cut, [_point(gaps) for gaps in product(range(cut + 1), repeat=d - 1)]
+        self._cut, points = cut, [_point(gaps) for gaps in product(range(cut + 1), repeat=d - 1)]
         box = FlagComplex(
             [(u, v) for u, n in enumerate(points) for v in np.flatnonzero(np.ptp(np.subtract(points, n), axis=1) == 1)]
         )
@@ -124,39 +123,22 @@ class Sector:
                 homes = tuple(Home(face, one, same[:-1]) for face in faces)
                 self._numbers[simplex] = len(orbits[k])
                 orbits[k].append(Orbit(tuple(vertices[i] for i in ids), _order(bounds, q), generators, homes))
-        self.groups = ComplexOfGroups(K, d, orbits, False)
+        groups = ComplexOfGroups(K, d, orbits, False)
+        super().__init__(K, d, cells_of(groups), False, groups, group)
 
-    def __call__(self, simplex: Sequence[LatticeClass], /) -> Home | None:
+    def _home(self, simplex: Sequence[LatticeClass]) -> Home | None:
+        """A vertex beyond the cut counts as that to which it retracts, whose stabiliser is the same modulo a level."""
         element, points = into_sector(simplex)
+        if len(points) == 1:
+            points = [_point([min(a - b, self._cut) for a, b in pairwise(points[0])])]
         ordered = sorted(points, key=lambda n: np.diff(np.negative(n)).tolist())
         number = self._numbers.get(tuple(ordered))
         return None if number is None else Home(number, element, tuple(map(ordered.index, points)))
 
-
-def _ways_in_cusp(quotient: Quotient, cut: int, vertex: LatticeClass) -> list[Matrix]:
-    """The vertex to which it retracts has a smaller stabiliser, but the same modulo the level. So its way will do."""
-    g, (n,) = into_sector([vertex])
-    retracted = _point([min(a - b, cut) for a, b in pairwise(n)])
-    home = quotient._home([LatticeClass(g.inverse().shifted([-x for x in retracted]))])
-    assert home is not None
-    return [home.element]
-
-
-class SectorQuotient(Quotient):
-    def __init__(self, group: NamedGroup, cut: int) -> None:
-        sector, self._cut = Sector(group.field, group.rank, cut), cut
-        super().__init__(group.field, group.rank, cells_of(sector.groups), False, sector.groups, sector, group=group)
-
     def covolume(self) -> Fraction:
-        """With the cusps. Each further step in gap i multiplies the order of the stabiliser by q^(i(d − i))."""
-        d, q, total = self.rank, self.field.residue_size or 1, Fraction()
-        for gaps in product(range(2), repeat=d - 1):
-            series = (1 / (1 - Fraction(1, q ** (i * (d - i)))) for i, gap in enumerate(gaps, 1) if gap)
-            total += math.prod(series, start=Fraction(1, _order(_bounds([_point(gaps)]), q)))
-        return total
-
-    def _ways_beyond(self, vertex: LatticeClass) -> list[Matrix]:
-        return _ways_in_cusp(self, self._cut, vertex)
+        """With the cusps: d times the mass of the vector bundles of one degree on the line (Siegel's formula)."""
+        q = self.field.residue_size or 1
+        return Fraction(self.rank, math.prod((q**k - 1) * (q ** (k + 1) - 1) for k in range(1, self.rank)))
 
     def __contains__(self, g: MatrixLike) -> bool:
         """The stabiliser of R^d has the constant matrices."""
@@ -168,38 +150,21 @@ class SectorQuotient(Quotient):
         return {"cut": self._cut, "cusp_count": 1}
 
 
-class CuspedCover(Cover):
-    base: SectorQuotient
+class PolynomialGroup(NamedGroup):
+    _mass = Fraction(0)
 
-    def covolume(self) -> Fraction:
-        return self.index * self.base.covolume()
+    def __init__(self, d: int, q: int) -> None:
+        super().__init__(f"gl({d}, {q})", K := field(f"GF({q})(T) at infinity"), d, K)
 
-    def _ways_beyond(self, vertex: LatticeClass) -> list[Matrix]:
-        return _ways_in_cusp(self, self.base._cut, vertex)
+    @cached_property
+    def _scalar(self) -> Element:  # type: ignore[override]
+        return _elementary(self.field, 1, 0, 0, 0)[0, 0]
 
-    def _details(self) -> Facts:
-        """The last vertex of the box has all its gaps at the cut, so there the stabiliser acts as that of a cusp."""
-        return super()._details() | {
-            "cut": self.base._cut,
-            "cusp_count": int(self._offsets[0][-1] - self._offsets[0][-2]),
-        }
-
-
-class _PolynomialReduction(Reduction):
-    def __init__(self, field: ValuedField) -> None:
-        super().__init__(field)
-        self.scalar = _elementary(field, 1, 0, 0, 0)[0, 0]
-
-    def coordinates(self, g: Matrix) -> Sequence[Element]:
+    def _coordinates(self, g: Matrix) -> Sequence[Element]:
         """The multiple whose entries are polynomials with no common factor. In 1/T they are that already."""
-        entries = super().coordinates(g.normalized())
+        entries = super()._coordinates(g.normalized())
         degree = max(x._order + x._numerator.degree() for x in entries if x)
         return [x.shifted(-degree) for x in entries]
-
-
-class PolynomialGroup(NamedGroup):
-    def __init__(self, d: int, q: int) -> None:
-        super().__init__(f"gl({d}, {q})", field(f"GF({q})(T) at infinity"), d)
 
     def _generators(self) -> tuple[Matrix, ...]:
         if self.rank == 2:
@@ -218,18 +183,9 @@ class PolynomialGroup(NamedGroup):
             for above in product(residues, repeat=j):
                 yield Matrix.from_columns([*columns[:j], [*above, prime, *columns[j][j + 1 :]], *columns[j + 1 :]])
 
-    def _own_quotient(self) -> Quotient:
-        return SectorQuotient(self, 1)
-
-    def _reduction(self) -> Reduction:
-        return _PolynomialReduction(self.field)
-
-    def _mass(self) -> Fraction:
-        return Fraction(0)
-
-    def _cover_at(self, level: Level, subgroup: Subgroup) -> Cover:
-        degree = sum(part.exponent * part.place.degree for part in level.parts) // self.field.degree
-        return CuspedCover(SectorQuotient(self, max(degree - 1, 1)), level, subgroup)
+    def _own_quotient(self, parts: Sequence[Residues] = ()) -> Quotient:
+        degree = sum(part.exponent * part.place.degree for part in parts) // self.field.degree
+        return SectorQuotient(self, max(degree - 1, 1))
 
 
 def polynomial_group(d: int, q: int) -> NamedGroup:

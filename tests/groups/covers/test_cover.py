@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import graphbuild as gb
+from graphbuild.groups.complex_of_groups import sign
 
 
 def example(name):
@@ -80,9 +81,9 @@ def check_cells(X, count):
             found, element, matching = X._home(moved)
             assert found == cell and element in X and [element @ v for v in moved] == [simplex[i] for i in matching]
             for i in range(k + 1 if k else 0):
-                face, sign = X._locate(simplex[:i] + simplex[i + 1 :])
+                face, _, matching = X._home(simplex[:i] + simplex[i + 1 :])
                 assert face == cells.faces[cell, i]
-                assert X._cells[k - 1].reversed()[face] or sign * (-1) ** i == cells.signs[cell, i]
+                assert X._cells[k - 1].reversed()[face] or sign(matching) * (-1) ** i == cells.signs[cell, i]
 
 
 @pytest.mark.slow
@@ -146,7 +147,7 @@ def test_the_level_one_and_the_trivial_group():
 def test_a_cover_is_pickled(name, level):
     X = gb.quotient(gb.named_group(name), level=level, subgroup="point")
     Y = pickle.loads(saved := pickle.dumps(X))
-    assert Y.facts() == X.facts() and Y._locate(Y.representative(1, 7)) == (7, 1)
+    assert Y.facts() == X.facts() and Y._home(Y.representative(1, 7))[::2] == (7, (0, 1))
     assert b"graphbuild." not in saved
 
 

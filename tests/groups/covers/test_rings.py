@@ -49,10 +49,10 @@ def test_subspaces_have_one_echelon_form(both_ways):
     spans = {}
     for basis in rng.integers(4, size=(300, 2, 3)):
         span = frozenset(map(tuple, ring.product(np.array(list(product(range(4), repeat=2))), basis).tolist()))
-        form = ring.echelon(basis)
-        assert (form is None) == (len(span) < 16)
-        if form is not None:
-            assert spans.setdefault(span, form.tolist()) == form.tolist()
+        *form, volume = ring.subspace_images(np.eye(3, dtype=np.int64), np.append(basis, 1)[None])[0].tolist()
+        assert (volume == 0) == (len(span) < 16)
+        if volume:
+            assert spans.setdefault(span, form) == form
     assert len({str(form) for form in spans.values()}) == len(spans) == part.subspace_count(3, 2)
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import graphbuild as gb
 from graphbuild.groups.covers.levels import read_level
-from graphbuild.groups.named.polynomial_group import CuspedCover, SectorQuotient, into_sector
+from graphbuild.groups.named.polynomial_group import SectorQuotient, into_sector
 
 
 def test_lps_gives_the_cayley_graph_of_the_paper():
@@ -117,17 +117,21 @@ def test_harmonic_cochains(d, q, level, top):
 def test_a_deeper_cut_adds_no_homology(d, q, level, subgroup):
     G = gb.polynomial_group(d, q)
     X = gb.quotient(G, level=level, subgroup=subgroup)
-    deeper = CuspedCover(SectorQuotient(G, X.base._cut + 2), read_level(level, G._reduction()), subgroup)
+    deeper = gb.Cover(SectorQuotient(G, X.base._cut + 2), read_level(level, G), subgroup)
     assert all(X.betti_numbers(p) == deeper.betti_numbers(p) for p in (None, 2, 3))
     assert X.facts()["cusp_count"] == deeper.facts()["cusp_count"]
     partial_sums = [sum(Fraction(1, n) for n in Y.stabilizer_orders()) for Y in (X, deeper)]
     assert 0 < X.covolume() - partial_sums[1] <= (X.covolume() - partial_sums[0]) / q**2
 
 
-def test_the_covolume_of_gl_is_a_product_of_zeta_values():
+def test_the_covolume_of_gl_is_the_sum_over_the_sector():
+    """Each further step in gap i multiplies the order of the stabiliser by q^(i(d − i))."""
     for d, q in product((2, 3, 4), (2, 3)):
-        zetas = (Fraction(1, (q**k - 1) * (q ** (k + 1) - 1)) for k in range(1, d))
-        assert gb.quotient(gb.polynomial_group(d, q)).covolume() == reduce(Fraction.__mul__, zetas) * d
+        Q, total = gb.quotient(gb.polynomial_group(d, q)), 0
+        for gaps, order in zip(product(range(2), repeat=d - 1), Q.stabilizer_orders(), strict=True):
+            series = (1 / (1 - Fraction(1, q ** (i * (d - i)))) for i, gap in enumerate(gaps, 1) if gap)
+            total += reduce(Fraction.__mul__, series, Fraction(1, order))
+        assert Q.covolume() == total
 
 
 @pytest.mark.parametrize(("d", "q"), [(2, 4), (3, 2), (3, 3), (4, 2)])
@@ -144,7 +148,8 @@ def test_simplices_are_moved_into_the_sector(d, q):
         assert element in Q and g * "1/(T + 1)" in Q and g.shifted([1] + [0] * (d - 1)) not in Q
         assert all(s @ v == v for s in Q.stabilizer(k, cell) for v in simplex)
     far = gb.LatticeClass(one.shifted([0] * (d - 1) + [-3]))
-    assert Q._home([far]) is None and into_sector([far])[1] == [(3, *[0] * (d - 1))]
+    assert Q._home([far, one.shifted([0] * (d - 1) + [1]) @ far]) is None
+    assert into_sector([far])[1] == [(3, *[0] * (d - 1))]
     assert gb.Matrix([[1, "1/T"], [0, 1]], G.field) not in Q if d == 2 else all(g in Q for g in G.generators)
 
 

@@ -1,18 +1,21 @@
-"""An Eichler order of a definite quaternion algebra over Q, and the classes of its right ideals.
+"""An Eichler order of a definite quaternion algebra over Q, its splittings, and the classes of its right ideals.
 
 The algebra of discriminant D is K + Kj, where K = Q(√−q), j² = −D and jα = ᾱj. The prime q is chosen so that the
 primes of D are inert in K, which makes them the finite primes that ramify, and so that those of the level split.
 
-A quaternion is a row of four integers, in the basis of the order. An ideal is a basis, as four such rows.
+A quaternion is a row of four integers, in the basis of the order. An ideal is a basis, as four such rows. A
+*splitting* O/MO → M_2(Z/M) is given by the four quaternions that go to E_11, E_12, E_21 and E_22.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from itertools import count, product
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
-from flint import fmpq_mat, fmpz, fmpz_mat
+from flint import fmpq_mat, fmpz, fmpz_mat, fmpz_mod_poly_ctx
+
+from graphbuild.core.seeds import dice
 
 Quaternion: TypeAlias = fmpz_mat
 
@@ -27,14 +30,13 @@ def eichler_mass(discriminant: int, level: int) -> Fraction:
     return mass * math.prod(Fraction(prime + 1, prime) for prime, _ in factored(level))
 
 
-def _kronecker(q: int, prime: int) -> int:
-    """1 if the prime splits in Q(√−q), −1 if it is inert, and 0 if it is q."""
-    return int(fmpz(prime).jacobi(q))  # by reciprocity, since q ≡ 3 modulo 4
+def _reduced(matrix: fmpz_mat, modulus: int) -> fmpz_mat:
+    return fmpz_mat(matrix.nrows(), matrix.ncols(), [x % modulus for x in matrix.entries()])
 
 
-class IdealClass(NamedTuple):
-    key: tuple[fmpz, ...]  # the same for two ideals exactly when one is a left multiple of the other
-    elements: list[Quaternion]  # the x of the ideal I, up to sign, for which x⁻¹I gives that key
+def inverse_modulo(matrix: fmpz_mat, modulus: int) -> fmpz_mat:
+    adjugate, denominator = fmpq_mat(matrix).inv().numer_denom()
+    return _reduced(adjugate * pow(int(denominator), -1, modulus), modulus)
 
 
 class EichlerOrder:
@@ -42,13 +44,10 @@ class EichlerOrder:
 
     def __init__(self, discriminant: int, level: int, p: int) -> None:
         signs = {prime: -1 for prime, _ in factored(discriminant)} | {prime: 1 for prime, _ in factored(level * p)}
-        self.discriminant, self.level, self.mass = (D := discriminant), level, eichler_mass(discriminant, level)
-        self._p = p
-        self.q = q = next(
-            q
-            for q in count(3, 4)
-            if all(_kronecker(q, prime) == s for prime, s in signs.items()) and fmpz(q).is_prime()
-        )
+        self.discriminant, self.level = (D := discriminant), level
+        # By reciprocity, since q ≡ 3 modulo 4, the Jacobi symbol is 1 if the prime splits, and −1 if it is inert.
+        candidates = (q for q in count(3, 4) if all(fmpz(prime).jacobi(q) == s for prime, s in signs.items()))
+        self.q = q = next(q for q in candidates if fmpz(q).is_prime())
         self.norm_of_a = n = (q + 1) // 4  # a = (1 + √−q)/2 is a root of a² − a + n
 
         # O_K + 𝔫j has the discriminant qDN, for the ideal 𝔫 = (N, a − t). One more element removes the factor q.
@@ -107,12 +106,47 @@ class EichlerOrder:
         a0, a1, b0, b1 = map(int, (x * self.basis).entries())
         return [(a0, a1), (-self.discriminant * b0, -self.discriminant * b1), (b0 + b1, -b1), (a0 + a1, -a1)]
 
-    def ideal_class(self, ideal: fmpz_mat, norm: int) -> IdealClass:
-        """The integral ideals of least norm in the class of I are the x̄I/nrd(I) for its shortest x. Take the first."""
+    def splitting_in_field(self, modulus: int) -> fmpz_mat:
+        """At a power of a prime that splits in K: the matrices over K, with a root in place of a."""
+        t = self.root(modulus)
+        matrices = fmpz_mat([[u + v * t for u, v in self.matrix(x)] for x in self.generators])
+        return inverse_modulo(matrices, modulus) * self.q
+
+    def splitting(self, prime: int, exponent: int) -> fmpz_mat:
+        """At a power of any prime. A quaternion with two eigenvalues there gives E_11, and the rest follows."""
+        modulus, polynomials, roll = prime**exponent, fmpz_mod_poly_ctx(prime), dice(0)
+        trials = (fmpz_mat([[roll(prime) for _ in range(4)]]) for _ in count())
+
+        def times(x: Quaternion, y: Quaternion) -> Quaternion:
+            return _reduced(self.times(x, y), modulus)
+
+        def over_trace(x: Quaternion, y: Quaternion) -> Quaternion:
+            return _reduced(x * pow(self.trace(y), -1, modulus), modulus)
+
+        spectra = ((x, polynomials([self.norm(x), -self.trace(x), 1]).roots()) for x in trials)
+        x = next(x - self.one * min(int(root) for root, _ in roots) for x, roots in spectra if len(roots) == 2)
+        e = over_trace(x, x)
+        while (square := times(e, e)) != e:  # each step doubles the precision
+            e = _reduced(3 * square - 2 * times(square, e), modulus)
+        f = self.one - e
+        pairs = ((times(times(e, x), f), times(times(f, x), e)) for x in trials)
+        up, down = next(pair for pair in pairs if self.trace(times(*pair)) % prime)
+        return fmpz_mat([x.entries() for x in (e, up, over_trace(down, times(up, down)), f)])
+
+    def ideal_class(self, splitting: fmpz_mat, norm: int, columns: Sequence[int]) -> tuple[Hashable, list[Quaternion]]:
+        """Of the right ideal I of the quaternions whose columns lie in the span of these two, which has that index.
+
+        The integral ideals of least norm in its class are the x̄I/nrd(I) for its shortest x. The first of them names
+        the class, and comes with all x, up to sign, that give it.
+        """
+        a, c, b, d = columns
+        rows = (fmpz_mat(4, 4, [a, 0, c, 0, 0, a, 0, c, b, 0, d, 0, 0, b, 0, d]) * splitting).entries()
+        multiples = [norm, 0, 0, 0, 0] * 3 + [norm]
+        ideal = fmpz_mat(4, 4, fmpz_mat(8, 4, [*rows, *multiples]).hnf().entries()[:16])
         found: dict[tuple[fmpz, ...], list[Quaternion]] = {}
         for x in shortest_vectors(ideal, self.gram):
             found.setdefault(tuple((self.times(self.conjugate(x), ideal) / norm).hnf().entries()), []).append(x)
-        return IdealClass(key := min(found), found[key])
+        return min(found.items())
 
 
 def shortest_vectors(basis: fmpz_mat, gram: fmpz_mat) -> list[fmpz_mat]:
@@ -122,11 +156,7 @@ def shortest_vectors(basis: fmpz_mat, gram: fmpz_mat) -> list[fmpz_mat]:
     least = min(A[i, i] for i in range(size))
     # By Cauchy and Schwarz, a vector x with xAxᵀ ≤ m has x_i² ≤ m (A⁻¹)_ii. In a reduced basis that box is tiny.
     box = [int((least * inverse[i, i]).floor().isqrt()) for i in range(size)]
-    lengths = [((x * A * x.transpose())[0, 0], x) for x in _half_of(box)]
-    least = min(length for length, _ in lengths)
-    return [x * change * basis for length, x in lengths if length == least]
-
-
-def _half_of(box: Sequence[int]) -> Iterator[fmpz_mat]:
-    origin = (0,) * len(box)
-    return (fmpz_mat([x]) for x in product(*(range(-side, side + 1) for side in box)) if x > origin)
+    origin, points = (0,) * size, product(*(range(-side, side + 1) for side in box))
+    vectors = [fmpz_mat([x]) for x in points if x > origin]
+    least = min(lengths := [(x * A * x.transpose())[0, 0] for x in vectors])
+    return [x * change * basis for x, length in zip(vectors, lengths, strict=True) if length == least]

@@ -6,9 +6,9 @@ a search that names each vertex by its class, with no generators given.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,14 +25,11 @@ from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import field
 from graphbuild.fields.valued_field import ValuedField
-from graphbuild.groups.cells import cells_of
-from graphbuild.groups.complex_of_groups import ComplexOfGroups, Home, Orbit, Symmetry
-from graphbuild.groups.covers.levels import OrderReduction, Reduction, Residues
+from graphbuild.groups.complex_of_groups import ComplexOfGroups, Home, Orbit, Simplex, Symmetry
+from graphbuild.groups.covers.levels import Residues
 from graphbuild.groups.folding.stabilizer import Stabilizer
-from graphbuild.groups.named.named_group import NamedGroup
-from graphbuild.groups.named.quaternions.eichler import EichlerOrder, Quaternion, eichler_mass, factored
-from graphbuild.groups.named.quaternions.splitting import Splitting
-from graphbuild.groups.quotient import Quotient
+from graphbuild.groups.named.named_group import NamedGroup, UnitGroup
+from graphbuild.groups.named.quaternions.eichler import EichlerOrder, Quaternion, eichler_mass, factored, inverse_modulo
 from graphbuild.groups.words import Products
 
 _MOST_BITS = 64  # of the numbers in a name, which must be factored
@@ -47,11 +44,13 @@ class _IdealVertex(NamedTuple):
     reached: set[LatticeClass]  # the neighbours whose edges are in a known orbit
 
 
-class QuaternionGroup(NamedGroup):
+class QuaternionGroup(UnitGroup):
     def __init__(self, p: int, discriminant: int, level: int) -> None:
         self._p, self._order = p, (order := EichlerOrder(discriminant, level, p))
         K = field(f"Q[a]/(a^2 - a + {order.norm_of_a}) at ({p}, a - {order.root(p)})")
-        super().__init__(f"quaternion({p}, {discriminant}, {level})", K, 2)
+        super().__init__(f"quaternion({p}, {discriminant}, {level})", K, 2, field(f"Q_{p}"))
+        self._basis, self._mass = [self._matrix(x, 1) for x in order.generators], 2 * eichler_mass(discriminant, level)
+        self._scalar = Element.rational(self._level_field, -1)
 
     def _matrix(self, x: Quaternion, divisor: int | None = None) -> Matrix:
         """By default the multiple that has no common factor."""
@@ -60,30 +59,29 @@ class QuaternionGroup(NamedGroup):
         a, b, c, d = (Element.from_fraction(self.field, (u // divisor, v // divisor)) for u, v in entries)
         return Matrix._of(self.field, ((a, b), (c, d)))
 
-    def _generating(self, group: Sequence[Matrix], permutation: tuple[int, ...]) -> tuple[Symmetry, ...]:
-        """A stabiliser is cyclic, unless the discriminant is 2 or 3."""
-        if len(group) > 2:
+    def _orbit(self, simplex: Simplex, stabilizer: Sequence[Matrix], *faces: Home) -> Orbit:
+        """From the elements of its stabiliser but 1. That is cyclic, unless the discriminant is 2 or 3."""
+        generators, same = stabilizer[:1], tuple(range(len(simplex)))
+        if len(stabilizer) > 2:
             products = Products(self.field, 2)
-            found = Stabilizer(products, map(products.generator, group)).generators
-            return tuple(Symmetry(products.matrix(g), permutation) for g in found)
-        return tuple(Symmetry(g, permutation) for g in group[:1])
+            found = Stabilizer(products, simplex[0], map(products.generator, stabilizer)).generators
+            generators = list(map(products.matrix, found))
+        return Orbit(simplex, len(stabilizer) + 1, tuple(Symmetry(g, same) for g in generators), faces)
 
     @cached_property
-    def _search(self) -> tuple[dict[tuple[int, tuple[fmpz, ...]], _IdealVertex], list[Orbit]]:
-        """The orbits of vertices by their type and the key of their class, and the orbits of edges."""
-        order, one, splittings = self._order, Matrix.identity(2, self.field), dict[int, Splitting]()
-        by_key: dict[tuple[int, tuple[fmpz, ...]], _IdealVertex] = {}
+    def _search(self) -> tuple[ComplexOfGroups, dict[Hashable, _IdealVertex]]:
+        """The orbits, and those of the vertices by their type and the key of their class."""
+        order, one, splitting = self._order, Matrix.identity(2, self.field), cache(self._order.splitting_in_field)
+        by_key: dict[Hashable, _IdealVertex] = {}
         vertices: list[_IdealVertex] = []
 
         def home(v: LatticeClass) -> tuple[_IdealVertex, Matrix]:
-            if (k := v._index) not in splittings:
-                splittings[k] = Splitting.through_field(order, self._p**k)
             assert v._key
-            key, (x, *others) = order.ideal_class(splittings[k].ideal(*v._key), self._p**k)
-            if (known := by_key.get((k % 2, key))) is not None:
+            key, (x, *others) = order.ideal_class(splitting(norm := self._p**v._index), norm, v._key)
+            if (known := by_key.get((v.type, key))) is not None:
                 return known, self._matrix(order.ratio(known.shortest, x))
             stabilizer = [self._matrix(order.ratio(y, x)) for y in others]
-            vertices.append(by_key.setdefault((k % 2, key), _IdealVertex(len(vertices), v, x, stabilizer, set())))
+            vertices.append(by_key.setdefault((v.type, key), _IdealVertex(len(vertices), v, x, stabilizer, set())))
             return vertices[-1], one
 
         home(LatticeClass(Lattice.standard(2, self.field)))
@@ -97,65 +95,44 @@ class QuaternionGroup(NamedGroup):
                     end.reached.update([back, *(s @ back for s in end.stabilizer)])
                     fixing = [s for s, image in zip(start.stabilizer, images, strict=True) if image == w]
                     faces = Home(end.number, g, (0,)), Home(start.number, one, (0,))
-                    edges.append(Orbit((start.vertex, w), len(fixing) + 1, self._generating(fixing, (0, 1)), faces))
+                    edges.append(self._orbit((start.vertex, w), fixing, *faces))
             start.reached.clear()
-        assert sum(Fraction(1, len(v.stabilizer) + 1) for v in vertices) == 2 * order.mass
-        return by_key, edges
+        orbits = [self._orbit((v.vertex,), v.stabilizer) for v in vertices]
+        assert sum(Fraction(1, orbit.order) for orbit in orbits) == self._mass
+        return ComplexOfGroups(self.field, 2, [orbits, edges], True), by_key
 
-    @cached_property
-    def _groups(self) -> ComplexOfGroups:
-        by_key, edges = self._search
-        vertices = [
-            Orbit((v.vertex,), len(v.stabilizer) + 1, self._generating(v.stabilizer, (0,)), ()) for v in by_key.values()
-        ]
-        return ComplexOfGroups(self.field, 2, [vertices, edges], True)
+    def _complex_of_groups(self) -> ComplexOfGroups:
+        return self._search[0]
 
     def _generators(self) -> tuple[Matrix, ...]:
-        vertices, edges = self._groups.orbits
+        vertices, edges = self._complex_of_groups().orbits
         gluing = (end.element for end, start in (edge.faces for edge in edges) if end.element is not start.element)
         return *(g.element for vertex in vertices for g in vertex.generators), *gluing
 
-    def _own_quotient(self) -> Quotient:
-        groups = self._groups
-        return Quotient(self.field, 2, cells_of(groups), True, groups, generators=self.generators, group=self)
-
-    def _mass(self) -> Fraction:
-        return 2 * self._order.mass
-
     def _hecke_cosets(self, place: ValuedField) -> Iterable[Matrix]:
         """Each right ideal of that norm is δ⁻¹ times that of an even vertex."""
-        prime, order, by_key = place.residue_characteristic, self._order, self._search[0]
-        splitting = Splitting.through_idempotent(order, prime, 1)
-        for hermite in echelon_forms(2, prime, range(2), 1):
-            key, (x, *_) = order.ideal_class(splitting.ideal(*hermite), prime)
+        prime, order, by_key = place.residue_characteristic, self._order, self._search[1]
+        splitting = order.splitting(prime, 1)
+        for columns in echelon_forms(2, prime, range(2), 1):
+            key, (x, *_) = order.ideal_class(splitting, prime, columns)
             yield self._matrix(order.ratio(by_key[0, key].shortest, x))
 
-    def _reduction(self) -> Reduction:
-        return _EichlerReduction(self._p, self._order, [self._matrix(x, 1) for x in self._order.generators])
-
-
-class _EichlerReduction(OrderReduction):
-    def __init__(self, p: int, order: EichlerOrder, basis: Sequence[Matrix]) -> None:
-        super().__init__(field(f"Q_{p}"), basis)
-        self._order, self.scalar = order, Element.rational(self.field, -1)
-
-    def coordinates(self, g: Matrix) -> Sequence[Element]:
+    def _coordinates(self, g: Matrix) -> Sequence[Element]:
         """The multiple of norm 1, or for a Hecke operator of prime norm."""
-        fractions = [Fraction(int(a[0]), int(b[0])) for a, b in map(Element.fraction, super().coordinates(g))]
+        fractions = [Fraction(int(a[0]), int(b[0])) for a, b in map(Element.fraction, super()._coordinates(g))]
         scale = common_denominator(fractions)
         primitive = [int(x * scale) for x in fractions]
-        k = Element.rational(self.field, self._order.norm(fmpz_mat([primitive])))._order // 2
-        return [Element.rational(self.field, x).shifted(-k) for x in primitive]
+        k = Element.rational(self._level_field, self._order.norm(fmpz_mat([primitive])))._order // 2
+        return [Element.rational(self._level_field, x).shifted(-k) for x in primitive]
 
-    def check(self, place: ValuedField) -> None:
+    def _check_place(self, place: ValuedField) -> None:
         for name, n in (("discriminant D", self._order.discriminant), ("level N", self._order.level)):
             if n % place.residue_characteristic == 0:
                 raise GraphbuildError(f"it must be prime to the {name} = {n} of the order")
 
-    def splitting(self, residues: Residues) -> Array:
-        prime = residues.place.residue_characteristic
-        matrices = Splitting.through_idempotent(self._order, prime, residues.exponent).matrices()
-        return np.array([list(map(int, row)) for row in matrices.tolist()], np.int64)
+    def _splitting(self, residues: Residues) -> Array:
+        units = self._order.splitting(residues.place.residue_characteristic, residues.exponent)
+        return np.array([list(map(int, row)) for row in inverse_modulo(units, residues.size).tolist()], np.int64)
 
 
 def quaternion_group(p: int, D: int, N: int = 1) -> NamedGroup:
@@ -194,11 +171,7 @@ def quaternion_group(p: int, D: int, N: int = 1) -> NamedGroup:
             f"the discriminant {D} has an even number of primes ({count}), so its algebra is indefinite; "
             "D must have an odd number, and for a Shimura curve it is the curve's discriminant divided by p"
         )
-    for (name, a), (other, b) in (
-        (("level N", N), ("D", D)),
-        (("discriminant D", D), ("p", p)),
-        (("level N", N), ("p", p)),
-    ):
+    for name, a, other, b in ("level N", N, "D", D), ("discriminant D", D, "p", p), ("level N", N, "p", p):
         if (common := math.gcd(a, b)) > 1:
             raise GraphbuildError(f"the {name} = {a} must be prime to {other} = {b}, but {common} divides both")
     mass = eichler_mass(D, N)

@@ -8,9 +8,8 @@ import pytest
 from flint import fmpz, fmpz_mat
 
 import graphbuild as gb
-from graphbuild.groups.named.quaternions.eichler import EichlerOrder, shortest_vectors
+from graphbuild.groups.named.quaternions.eichler import EichlerOrder, inverse_modulo, shortest_vectors
 from graphbuild.groups.named.quaternions.group import quaternion_group
-from graphbuild.groups.named.quaternions.splitting import Splitting
 
 GROUPS = [(3, 2, 1), (2, 3, 1), (5, 2, 9), (5, 3, 4), (2, 11, 1), (2, 3, 35), (5, 7, 12), (7, 30, 1), (3, 101, 1)]
 
@@ -26,11 +25,12 @@ def test_the_order_has_its_discriminant_and_its_splittings_are_homomorphisms(p, 
     x, y = (fmpz_mat([[roll.randint(-50, 50) for _ in range(4)]]) for _ in range(2))
     assert order.norm(order.times(x, y)) == order.norm(x) * order.norm(y)
     assert order.times(x, order.conjugate(x)) == order.one * order.norm(x)
-    others = [Splitting.through_idempotent(order, prime, 3) for prime in (p, order.q, 10**9 + 7)]
-    for splitting in (Splitting.through_field(order, p**4), *others):
-        a, b, ab = (fmpz_mat(2, 2, (z * splitting.matrices()).entries()) for z in (x, y, order.times(x, y)))
-        assert not any(entry % splitting.modulus for entry in (a * b - ab).entries())
-        assert (a.det() - order.norm(x)) % splitting.modulus == 0
+    others = [(order.splitting(prime, 3), prime**3) for prime in (p, order.q, 10**9 + 7)]
+    for splitting, modulus in ((order.splitting_in_field(p**4), p**4), *others):
+        matrices = inverse_modulo(splitting, modulus)
+        a, b, ab = (fmpz_mat(2, 2, (z * matrices).entries()) for z in (x, y, order.times(x, y)))
+        assert not any(entry % modulus for entry in (a * b - ab).entries())
+        assert (a.det() - order.norm(x)) % modulus == 0
 
 
 @pytest.mark.parametrize("seed", range(10))
