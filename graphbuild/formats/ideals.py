@@ -23,9 +23,9 @@ class _Base(NamedTuple):
     """A dense subring of R: polynomials over Z, Q or GF(p) in a variable z and a generator a, modulo a relation."""
 
     names: list[str]
-    relations: list[str]
+    relations: str  # as summands of an ideal, each + ideal(x)
     uniformizer: str  # or p, which has the same saturation
-    fibre: list[str]  # with p, these generate the maximal ideal
+    fibre: str  # likewise; with p, it generates the maximal ideal
 
 
 def _polynomial(K: ValuedField, x: Integral) -> str:
@@ -45,10 +45,10 @@ def _base(K: ValuedField) -> _Base:
             raise GraphbuildError(
                 f"the script needs Z[{K._generator}] to be regular at the prime; name the field by another generator"
             )
-        return _Base(["a"], [number_text(f, "a")], str(p), [number_text(h, "a")])
+        return _Base(["a"], f" + ideal({number_text(f, 'a')})", str(p), f" + ideal({number_text(h, 'a')})")
     z, powers = _polynomial(K, K._shift(K._integral(1), 1)), line_of(K)._residue_basis()
-    relations = [f"a^{len(powers)} - ({_polynomial(K, powers[1] * powers[-1])})"] if powers[1:] else []
-    return _Base(["z"] * K._has_variable + ["a"] * len(relations), relations, z, [z] * K._has_variable)
+    relation = f" + ideal(a^{len(powers)} - ({_polynomial(K, powers[1] * powers[-1])}))" if powers[1:] else ""
+    return _Base(["z"] * K._has_variable + ["a"] * bool(relation), relation, z, f" + ideal({z})" * K._has_variable)
 
 
 def _matrix(fibre: MustafinFibre, variable: str) -> tuple[list[str], list[str]]:
@@ -65,10 +65,6 @@ def _matrix(fibre: MustafinFibre, variable: str) -> tuple[list[str], list[str]]:
         terms = (zip(row, block, strict=True) for row in zip(*columns, strict=True))
         forms.append([" + ".join(f"({_polynomial(K, c)})*{x}" for c, x in row if c) for row in terms])
     return list(map(", ".join, zip(*forms, strict=True))), [x for block in names for x in block]
-
-
-def _plus(generators: list[str]) -> str:
-    return "".join(f" + ideal({x})" for x in generators)
 
 
 def _heading(fibre: MustafinFibre, mark: str) -> str:
@@ -90,12 +86,12 @@ def singular_script(fibre: MustafinFibre) -> Iterator[str]:
 ring R = {p if K._has_variable else "integer"}, {ring};
 matrix M[{d}][{s}] =
   {entries};
-ideal I = std({"minor(M, 2)" if min(d, s) > 1 else "ideal(0)"}{_plus(base.relations)});
+ideal I = std({"minor(M, 2)" if min(d, s) > 1 else "ideal(0)"}{base.relations});
 ideal J = quotient(I, ideal({base.uniformizer}));
 while (size(reduce(J, I)) > 0) {{ I = std(J); J = quotient(I, ideal({base.uniformizer})); }}
 // I is the ideal of the variety, and F that of its special fibre.
 ring S = {p}, {ring};
-ideal F = imap(R, I){_plus(base.fibre)};
+ideal F = imap(R, I){base.fibre};
 list components = primdecGTZ(F);
 print("components: " + string(size(components)));
 int c; int m; int i; list free; intvec k; string line;
@@ -123,10 +119,10 @@ def macaulay2_script(fibre: MustafinFibre) -> Iterator[str]:
     yield f"""{_heading(fibre, "--")}R = {residues if K._has_variable else "ZZ"}{ring};
 M = matrix {{
   {entries}}};
-I = saturate(minors(2, M){_plus(base.relations)}, sub({base.uniformizer}, R));
+I = saturate(minors(2, M){base.relations}, sub({base.uniformizer}, R));
 -- I is the ideal of the variety, and F that of its special fibre.
 S = {residues}{ring};
-F = sub(I, S){_plus(base.fibre)};
+F = sub(I, S){base.fibre};
 primes = minimalPrimes F;
 print("components: " | toString(#primes));
 -- Each largest independent set of the initial ideal has k_i + 1 variables from block i.

@@ -40,9 +40,5 @@ def web_page(view: View) -> Iterator[bytes]:
     yield page(figure).encode(errors="replace")
 
 
-def tikz_picture(view: View) -> Iterator[str]:
-    yield tikz.picture(Sheet(scene_of(view)))
-
-
-def tikz_document(view: View) -> Iterator[str]:
-    yield tikz.document(Sheet(scene_of(view)))
+def tikz_text(view: View, is_document: bool = False) -> Iterator[str]:
+    yield (tikz.document if is_document else tikz.picture)(Sheet(scene_of(view)))

@@ -1,7 +1,8 @@
 """Every format that is read. The first that recognises a text reads it, so one that takes any text stands last."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, NoReturn
+from functools import partial
+from typing import Any, NamedTuple
 
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.limits import check_memory
@@ -25,11 +26,8 @@ def _is_json(document: Document) -> bool:
     return is_list or document.starts_with(r'\{\s*["}]')
 
 
-def _refusal(message: str) -> Callable[[Document], NoReturn]:
-    def refuse(_: Document) -> NoReturn:
-        raise GraphbuildError(f"{message}; graphbuild tree distances gives the distances of a tree")
-
-    return refuse
+def _refuse(fault: str, _: Document) -> None:
+    raise GraphbuildError(f"{fault}; graphbuild tree distances gives the distances of a tree")
 
 
 # Comments may come first, and the line #NEXUS may have been left behind in copying.
@@ -58,8 +56,8 @@ READERS = {
     ],
     "distances": [  # a DistanceMatrix, or Sequences
         Reader("NEXUS", is_nexus, lazy("nexus.matrices:read")),
-        Reader("XML", _xml("nexml|phyloxml"), _refusal("we read only trees from XML")),
-        Reader("Newick", lazy("trees.newick:is_newick"), _refusal("this is a tree, not distances")),
+        Reader("XML", _xml("nexml|phyloxml"), partial(_refuse, "we read only trees from XML")),
+        Reader("Newick", lazy("trees.newick:is_newick"), partial(_refuse, "this is a tree, not distances")),
         *ALIGNMENTS,
         Reader("PLINK", lazy("distances.plink:is_bare"), lazy("distances.plink:read")),
         Reader("PHYLIP", lazy("distances.phylip:has_header"), lazy("distances.phylip:read")),

@@ -126,10 +126,9 @@ def parse_quotient(text: str) -> Quotient:
     except KeyError as error:
         raise GraphbuildError(f"the saved quotient lacks its {error}") from None
     for key, count in _counts(Q).items():
-        if data.claims.get(key, text := json.dumps(count)) != text:
-            raise GraphbuildError(
-                f"the file gives the {key} as {quoted(data.claims[key])}, but its cells make it {text}"
-            )
+        text = json.dumps(count)
+        if (claim := data.claims.get(key, text)) != text:
+            raise GraphbuildError(f"the file gives the {key} as {quoted(claim)}, but its cells make it {text}")
     return Q
 
 
@@ -197,11 +196,6 @@ class _Reader:
 
     def _matrices(self, saved: Any, what: str) -> list[Matrix]:
         return [] if saved == "[]" else [self._matrix(g, what) for g in _decoded(saved, list, what)]
-
-    def _class(self, basis: Matrix) -> LatticeClass:
-        if id(basis) not in self._classes:
-            self._classes[id(basis)] = LatticeClass(basis)
-        return self._classes[id(basis)]
 
     def _places(self, g: Matrix, simplex: Simplex, target: Simplex) -> Permutation:
         """-1 stands for an image that is not there, which is for verify to find."""
@@ -276,17 +270,13 @@ class _Reader:
             raise GraphbuildError("the start of an edge must be one of its ends")
         return np.stack([starts, ends.sum(axis=1) - starts], axis=1)
 
-    def _edge_cells(self) -> Cells:
-        cells, n = graph_cells(0, self._directed_edges())[1], len(self._ends)
-        return cells._replace(
-            orders=_integers(self._edges["stabilizer_order"], (n,), 1, None, "the stabilizer_order of the edges"),
-            turns=np.array([1 + _decoded(x, bool, "inverted") for x in self._edges["inverted"]], dtype=np.int64),
-        )
-
     def _cells(self, higher: Sequence[Facts]) -> list[Cells]:
         if len(higher) != max(self._rank - 2, 0):
             raise GraphbuildError(f"the cells must be listed for each dimension from 2 to {self._rank - 1}")
-        cells = [self._vertices(), self._edge_cells()][: self._rank]
+        edges, n = graph_cells(0, self._directed_edges())[1], len(self._ends)
+        orders = _integers(self._edges["stabilizer_order"], (n,), 1, None, "the stabilizer_order of the edges")
+        turns = np.array([1 + _decoded(x, bool, "inverted") for x in self._edges["inverted"]], dtype=np.int64)
+        cells = [self._vertices(), edges._replace(orders=orders, turns=turns)][: self._rank]
         for k, saved in enumerate(higher, 2):
             n, what = len(_decoded(saved["orders"], list, "the cells")), f"in dimension {k} the"
             faces = _integers(saved["faces"], (n, k + 1), 0, len(cells[-1].orders) - 1, f"{what} faces")
@@ -298,27 +288,26 @@ class _Reader:
     def _groups(self, cells: Sequence[Cells], higher: Sequence[Facts]) -> ComplexOfGroups:
         nodes, edges, one = self._nodes, self._edges, Matrix.identity(self._rank, self._field).tolist()
         self._one = self._matrix(one, "the identity")
-        rows: list[list[tuple[Any, ...]]]
-        rows = [[([basis], g, []) for basis, g in zip(nodes["basis"], nodes["stabilizer"], strict=True)]]
-        if self._rank > 1:
-            columns = zip(edges["start"], edges["neighbor"], edges["stabilizer"], edges["gluing"], strict=True)
-            rows.append([([nodes["basis"][int(i)], w], g, [t, one]) for i, w, g, t in columns])
-        for k, saved in enumerate(higher, 2):
-            lists = [_decoded(saved[key], list, f"the {key}") for key in ("simplices", "stabilizers", "gluing")]
+        ends = [[nodes["basis"][int(i)], w] for i, w in zip(edges["start"], edges["neighbor"], strict=True)]
+        saved = [  # for each dimension the simplices, the stabilizers and the gluing elements
+            [[[basis] for basis in nodes["basis"]], nodes["stabilizer"], [[]] * self._count],
+            [ends, edges["stabilizer"], [[g, one] for g in edges["gluing"]]],
+            *([_decoded(x[key], list, f"the {key}") for key in ("simplices", "stabilizers", "gluing")] for x in higher),
+        ]
+        orbits: list[list[Orbit]] = []
+        for k, lists in enumerate(saved[: self._rank]):
             if {*map(len, lists)} != {len(cells[k].orders)}:
                 raise GraphbuildError(f"each cell of dimension {k} needs its simplex, stabilizer and gluing")
-            rows.append(list(zip(*lists, strict=True)))
-        orbits: list[list[Orbit]] = []
-        for k, row in enumerate(rows):
             below = orbits[-1] if orbits else []
-            orbits.append([self._orbit(k, n, cells[k], below, *saved) for n, saved in enumerate(row)])
+            orbits.append([self._orbit(k, n, cells[k], below, *x) for n, x in enumerate(zip(*lists, strict=True))])
         return ComplexOfGroups(self._field, self._rank, orbits, self._graph["cocompact"])
 
     def _orbit(self, k: int, n: int, cells: Cells, below: Sequence[Orbit], *saved: Any) -> Orbit:
         bases, generators, gluing = (self._matrices(x, f"cell {n} of dimension {k}") for x in saved)
         if (len(bases), len(gluing)) != (k + 1, cells.faces.shape[1]):
             raise GraphbuildError(f"cell {n} of dimension {k} needs {k + 1} vertices, and as many gluing elements")
-        simplex = tuple(map(self._class, bases))
+        self._classes |= {id(basis): LatticeClass(basis) for basis in bases if id(basis) not in self._classes}
+        simplex = tuple(self._classes[id(basis)] for basis in bases)
         faces = (
             Home(j, g, self._places(g, simplex[:i] + simplex[i + 1 :], below[j].simplex))
             for i, (j, g) in enumerate(zip(cells.faces[n].tolist(), gluing, strict=True))

@@ -81,18 +81,14 @@ def restored(data: GraphData) -> GraphData:
     elif is_renumbered and data.has_all("label") and data.has_all("inputs") and data.is_ours():  # by yEd
         _rename(data, _names_from_labels(data))
     for key in [key for key in nodes if key.rstrip("_") == ORIGINAL_ID]:
-        pairs = list(zip(nodes[key], data.names, strict=True))
-        are_ours = any(x for x, _ in pairs) and all(not x or _is_id_of(name, str(x)) for x, name in pairs)
-        if are_ours and _rename(data, [x or name for x, name in pairs]):
+        pairs = [(str(x), name) for x, name in zip(nodes[key], data.names, strict=True) if x]
+        are_ours = pairs and all(NOT_IN_ID.search(x) and name.startswith(NOT_IN_ID.sub("_", x)) for x, name in pairs)
+        if are_ours and _rename(data, [x or name for x, name in zip(nodes[key], data.names, strict=True)]):
             del nodes[key]
     is_resaved = data.names is not before or "format" not in data.graph
     if is_resaved and "inputs" in nodes and data.is_ours() and all(map(_NUMERAL.fullmatch, data.names)):
         data.sort()
     return data
-
-
-def _is_id_of(node_id: str, name: str) -> bool:
-    return bool(NOT_IN_ID.search(name)) and node_id.startswith(NOT_IN_ID.sub("_", name))
 
 
 def _rename(data: GraphData, names: Sequence[Any]) -> bool:

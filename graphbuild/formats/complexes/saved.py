@@ -52,7 +52,12 @@ def saved_complex(data: GraphData, named: FieldLike) -> FlagComplex:
     if is_quotient:  # the representatives of adjacent orbits need not be adjacent, so they are no vertices of a complex
         data.graph = {}
         data.nodes = {"representative" if key == "basis" else key: x for key, x in data.nodes.items()}
-    is_field_new = named is not None and _set_field(data, field(named))
+    if is_field_new := named is not None and "field" not in data.graph:
+        if not data.has_all("basis", OUR_BASIS):
+            raise GraphbuildError("a field is given, but not every node has a basis as we write it")
+        data.graph |= {"field": field(named).name, "rank": data.nodes["basis"][0].count('["')}
+    elif named is not None and (own := field(data.graph["field"])) != field(named):
+        raise GraphbuildError(f"mixed fields: the file is over {own}, not {field(named)}; it needs no --field")
     vertices = _vertices(data)
     vertices.has_given_positions = data.has_given_positions
     vertices.has_given_names = type(vertices) is Vertices and vertices.coordinates is None and bool(vertices.names)
@@ -77,17 +82,6 @@ def saved_complex(data: GraphData, named: FieldLike) -> FlagComplex:
 def has_triangle(X: FlagComplex) -> bool:
     """Whatever loops and multiple edges it has."""
     return FlagComplex._of(X._vertex_set, edges_in_order(X.edges())).dimension() > 1
-
-
-def _set_field(data: GraphData, K: ValuedField) -> bool:
-    if "field" in data.graph:
-        if (own := field(data.graph["field"])) != K:
-            raise GraphbuildError(f"mixed fields: the file is over {own}, not {K}; it needs no --field")
-        return False
-    if not data.has_all("basis", OUR_BASIS):
-        raise GraphbuildError("a field is given, but not every node has a basis as we write it")
-    data.graph |= {"field": K.name, "rank": data.nodes["basis"][0].count('["')}
-    return True
 
 
 def _check_field(X: FlagComplex) -> None:
@@ -202,18 +196,14 @@ class _SavedClasses(LatticeVertices):
         return lattice
 
     def node(self, i: int) -> LatticeClass:
-        if OUR_BASIS.fullmatch(text := self._bases[i]):
-            rows = [row.split('", "') for row in text[3:-3].split('"], ["')]
-            if list(map(len, rows)) == [self.rank] * self.rank:
-                with suppress(GraphbuildError):  # which ``lattice`` reports with its place
-                    return self._class_of(rows, i)
+        K, text = self.field, self._bases[i]
+        rows = [row.split('", "') for row in text[3:-3].split('"], ["')]
+        if OUR_BASIS.fullmatch(text) and list(map(len, rows)) == [self.rank] * self.rank:
+            with suppress(GraphbuildError):  # which ``lattice`` reports with its place
+                if (ready := ready_class(rows, K)) and ready._key:
+                    return LatticeClass._at(None, K, self.rank, partial(self.lattice, i), (ready._key, ready._index))
+                return LatticeClass(Matrix._of(K, [[_entry(K, x) for x in row] for row in rows]))
         return super().node(i)
-
-    def _class_of(self, rows: list[list[str]], i: int) -> LatticeClass:
-        K = self.field
-        if (vertex := ready_class(rows, K)) and vertex._key:
-            return LatticeClass._at(None, K, self.rank, partial(self.lattice, i), (vertex._key, vertex._index))
-        return LatticeClass(Matrix._of(K, [[_entry(K, x) for x in row] for row in rows]))
 
     def _bases_and_types(self, ids: Array) -> Iterable[tuple[str, int]]:
         for i in ids.tolist():

@@ -23,14 +23,12 @@ def pair_columns(sheet: Sheet, start: int, firsts: list[str], similarity: bool |
     header = list(map(cell_name, sheet.cells(start - 1))) if start else []
     # R and pandas number the lines, under an empty heading.
     is_numbered = len(header) == 4 and not header[0] and all(map(is_number, firsts[start:]))
-    if is_numbered and (len(firsts) - start > 3 or not is_value(sheet.cells(start)[1])):
-        return _columns(sheet, start, header, 1, similarity)
+    is_numbered = is_numbered and (len(firsts) - start > 3 or not is_value(sheet.cells(start)[1]))
     is_said = any(VALUE_HEADING.fullmatch(name) and name not in firsts for name in header[2:])
     if len(header) == 3 and any(map(VALUE_HEADING.fullmatch, header[:2])):
         is_said = is_said or not is_value(sheet.cells(start)[-1])
-    if is_said or _has_pairs(sheet, start, firsts):
-        return _columns(sheet, start, header, 0, similarity)
-    return None
+    are_pairs = is_numbered or is_said or _has_pairs(sheet, start, firsts)
+    return _columns(sheet, start, header, int(is_numbered), similarity) if are_pairs else None
 
 
 def _has_pairs(sheet: Sheet, start: int, firsts: list[str]) -> bool:

@@ -17,8 +17,8 @@ _ZERO, _POINT, _BREAK, _PERCENT, _S = b"0.\n%s"
 
 def text_rows(D: DistanceMatrix, delimiter: str) -> Iterator[str]:
     n, unit = len(D), D._denominator
-    places = next((k for k in range(19) if 10**k % unit == 0), 19)
-    fits = places < 19 and (not D.is_exact or magnitude(D._numerators) * 10**places // unit < 2**63)
+    power = next((k for k in range(19) if 10**k % unit == 0), 19)
+    fits = power < 19 and (not D.is_exact or magnitude(D._numerators) * 10**power // unit < 2**63)
     if n < _FEWEST or not fits or D._numerators.dtype == object:
         for row in tracked(D._numerators, "rows", n):
             yield delimiter.join(decimal_texts(row.tolist(), unit) if D.is_exact else map(repr, row.tolist()))
@@ -26,25 +26,21 @@ def text_rows(D: DistanceMatrix, delimiter: str) -> Iterator[str]:
     for i in tracked(range(0, n, step := _BAND // n + 1), "blocks of rows", -(-n // step)):
         values = D._numerators[i : i + step].ravel()
         if D.is_exact:
-            text = _spelled(values * (10**places // unit), np.full(len(values), places), 0, n, delimiter)
+            digits, places, odd = values * (10**power // unit), np.full(len(values), power), []
         else:
-            text = _of_floats(values.astype(float), n, delimiter)
-        yield from text.split("\n")
+            digits, places, odd = _decimals(values.astype(float), n)
+        out = np.empty(24 * len(digits), np.uint8)
+        start = _spell(10 * n * n, digits, places, int(not D.is_exact), n, ord(delimiter), out)
+        text = str(out[start:-1].data, "ascii")
+        yield from (text % tuple(odd) if odd else text).split("\n")
 
 
-def _of_floats(values: Array, n: int, delimiter: str) -> str:
-    """Those that take an exponent, or are no numbers, are left to Python."""
+def _decimals(values: Array, n: int) -> tuple[Array, Array, list[float]]:
+    """The digits and places of floats; and those that take an exponent or are no numbers, which Python writes."""
     is_odd = ~((values >= 1e-4) & (values < 1e15)) & (values.view(np.int64) != 0)
     digits, places = np.empty((2, len(values)), np.int64)
     _shortest(10 * n * n, np.where(is_odd, 0, values), POWERS, digits, places)
-    digits[is_odd] = -1
-    text = _spelled(digits, places, 1, n, delimiter)
-    return text % tuple(values[is_odd].tolist()) if is_odd.any() else text
-
-
-def _spelled(digits: Array, places: Array, fewest: int, n: int, delimiter: str) -> str:
-    out = np.empty(24 * len(digits), np.uint8)
-    return str(out[_spell(10 * n * n, digits, places, fewest, n, ord(delimiter), out) : -1].data, "ascii")
+    return np.where(is_odd, -1, digits), places, values[is_odd].tolist()
 
 
 @Kernel
@@ -79,8 +75,6 @@ def _spell(digits: Int64_1D, places: Int64_1D, fewest: int, width: int, delimite
             if n < 0:
                 out[at - 2], out[at - 1], at = _PERCENT, _S, at - 3
                 continue
-            while p >= 4 and n % 10_000 == 0:
-                n, p = n // 10_000, p - 4
             while p and n % 10 == 0:
                 n, p = n // 10, p - 1
             if p < fewest:

@@ -98,7 +98,8 @@ class MatrixFile(NamedTuple):
             matrices = split_matrices(body) if isinstance(body, str) else list(map(_named, as_list(body, '"matrices"')))
         return MatrixFile(matrices, **{key: data[key] for key in _SETTINGS if key in data})
 
-    def _named_matrices(self) -> list[NamedRows]:
+    def _over(self, field: FieldLike) -> tuple[list[NamedRows], FieldLike]:
+        """The matrices with their names, and the field: the one that is given, or else that of the file."""
         if self.convention not in (None, "min"):
             raise GraphbuildError('the key "convention" is for tropical points; for lattices, give --max instead')
         matrices = self.matrices
@@ -110,32 +111,27 @@ class MatrixFile(NamedTuple):
                 f"this may be {len(rows)} matrices of one row, or matrices with an empty line after each row; "
                 "take the empty lines out of each matrix, or write one of a single row with one column"
             )
-        if self.names is None:
-            return matrices
-        names = as_list(self.names, '"names"')
-        if len(names) != len(rows):
-            raise GraphbuildError(f"there are {len(names)} names for {counted(len(rows), 'matrix', 'matrices')}")
-        return [NamedRows(None if name is None else str(name), x) for name, x in zip(names, rows, strict=True)]
-
-    def _field(self, field: FieldLike, matrices: list[NamedRows]) -> FieldLike:
+        if self.names is not None:
+            if len(names := as_list(self.names, '"names"')) != len(rows):
+                raise GraphbuildError(f"there are {len(names)} names for {counted(len(rows), 'matrix', 'matrices')}")
+            matrices = [NamedRows(None if name is None else str(name), x) for name, x in zip(names, rows, strict=True)]
         field = self.field if field is None else field
-        names = set(re.findall(r"[^\W\d]\w*", str([m.rows for m in matrices]))) if field is None else set()
-        if "I" in names:
-            if len(names) == 1:
+        if field is None and "I" in (words := set(re.findall(r"[^\W\d]\w*", str(rows)))):
+            if len(words) == 1:
                 raise missing_field()
             warn("I appears and no field is named, so the field is C((z))")
-            return "C((z))"
-        return field
+            field = "C((z))"
+        return matrices, field
 
     def lattices(self, field: FieldLike = None) -> list[Lattice]:
         if (found := self._cut_up()).weights is not None:  # whole ones give lattices
             return as_lattices(found.norms(field))
-        return as_lattices(matrices := found._named_matrices(), self._field(field, matrices))
+        return as_lattices(*found._over(field))
 
     def norms(self, field: FieldLike = None) -> list[Lattice | Norm]:
         """A matrix of full rank without weights stays a lattice."""
         weights = (found := self._cut_up()).weights
-        matrices = found._replace(weights=None)._named_matrices()
+        matrices, field = found._replace(weights=None)._over(field)
         if isinstance(weights, dict):
             if unknown := [name for name in weights if name not in [x.name for x in matrices]]:
                 raise GraphbuildError(f"there are weights for {listed(unknown)}, but no matrix has that name")
@@ -146,13 +142,13 @@ class MatrixFile(NamedTuple):
             if len(weights) != len(matrices):
                 lists = f"{counted(len(weights), 'list')} of weights for {counted(len(matrices), 'matrix', 'matrices')}"
                 raise GraphbuildError(f"{lists}: give one for each matrix, with a weight for each of its columns")
-        return as_points(matrices, self._field(field, matrices), weights)
+        return as_points(matrices, field, weights)
 
     def membranes(self, field: FieldLike = None) -> list[Membrane]:
-        return as_membranes(matrices := self._named_matrices(), self._field(field, matrices))
+        return as_membranes(*self._over(field))
 
     def square_matrices(self, field: FieldLike = None) -> list[Matrix]:
-        return as_square_matrices(matrices := self._named_matrices(), self._field(field, matrices))
+        return as_square_matrices(*self._over(field))
 
     def _table(self) -> Table:
         """A text is a spreadsheet if it is no matrix of numbers in any notation."""
@@ -177,9 +173,8 @@ class MatrixFile(NamedTuple):
             if (table := read_table(self.body)) and (are_numbers(table.rows) or not re.search(r"[\[{]", self.body)):
                 return table
             raise
-        is_plain = (
-            len(set(map(len, rows))) == 1 and are_numbers(rows) and not re.search(r"^#[,;]\w", self.body, re.MULTILINE)
-        )
+        has_header = re.search(r"(?m)^#[,;]\w", self.body)
+        is_plain = len(set(map(len, rows))) == 1 and are_numbers(rows) and not has_header
         return (not is_plain and read_table(self.body)) or Table(rows, None, None)
 
     def _one_block(self) -> Any:

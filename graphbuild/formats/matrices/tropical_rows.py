@@ -5,21 +5,19 @@ from collections.abc import Iterable, Iterator
 from graphbuild.core.numbers import number_text
 from graphbuild.formats.format import VERSION
 from graphbuild.formats.text import json_text
-from graphbuild.tropical.points import Convention, Point
+from graphbuild.tropical.points import Point
 from graphbuild.tropical.polytopes.halfspaces import Halfspaces
 from graphbuild.tropical.polytopes.polytope import TropicalPolytope
+
+_REMARK = {"min": [], "max": ["# convention: max\n"]}
 
 
 def rows_text(rows: Iterable[Point]) -> Iterator[str]:
     return (" ".join(map(number_text, row)) + "\n" for row in rows)
 
 
-def _remark(convention: Convention) -> list[str]:
-    return ["# convention: max\n"] * (convention == "max")
-
-
 def halfspaces_text(H: Halfspaces) -> list[str]:
-    return [*_remark(H.convention), "A:\n", *rows_text(H.A), "\nB:\n", *rows_text(H.B)]
+    return [*_REMARK[H.convention], "A:\n", *rows_text(H.A), "\nB:\n", *rows_text(H.B)]
 
 
 def halfspaces_json(H: Halfspaces) -> Iterator[str]:
@@ -30,4 +28,4 @@ def halfspaces_json(H: Halfspaces) -> Iterator[str]:
 
 
 def points_text(P: TropicalPolytope) -> list[str]:
-    return [*_remark(P.convention), *rows_text(P.generators)]
+    return [*_REMARK[P.convention], *rows_text(P.generators)]

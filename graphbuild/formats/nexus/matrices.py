@@ -12,19 +12,11 @@ from graphbuild.formats.distances.rows import columns_of, from_stream
 from graphbuild.formats.format import Document
 from graphbuild.formats.nexus.blocks import CHARACTERS, Block, Command, Word, blocks, in_case_of, setting
 from graphbuild.formats.nexus.selection import selection
-from graphbuild.formats.sequences.letters import (
-    ALPHABETS,
-    NOT_DNA,
-    NOT_LETTER,
-    Sequences,
-    check_count,
-    with_dots_read,
-    with_matches,
-)
+from graphbuild.formats.sequences.letters import ALPHABETS, NOT_DNA, NOT_LETTER, Sequences, check_count
 from graphbuild.formats.text import check_words
 from graphbuild.notation.grids import read_labels
 from graphbuild.trees.distances import DistanceMatrix
-from graphbuild.trees.inference.alignment import Alphabet, check_aligned
+from graphbuild.trees.inference.alignment import check_aligned
 from graphbuild.trees.labels import folded, spelling
 
 _COUNT = re.compile("[0-9]{1,18}")
@@ -56,14 +48,13 @@ def _are_genes(matrices: Sequence[Block]) -> bool:
     """Whether these are blocks of one kind of sequence for one list of taxa."""
     if len(set(matrices)) < max(len(matrices), 2) or any(x.kind != "characters" for x in matrices):
         return False
-    taxa = [x.taxa_block() if x.known_taxa() else None for x in matrices]
-    alphabets = {_datatype(x) and _alphabet(x) for x in matrices}
-    return taxa[0] is not None and all(x is taxa[0] for x in taxa) and len(alphabets) == 1 and all(alphabets)
+    kinds = {(x.taxa_block() if x.known_taxa() else None, ALPHABETS.get(_datatype(x))) for x in matrices}
+    return len(kinds) == 1 and all(kinds.pop())
 
 
 def _sequences(found: Sequence[Block], block: Block, command: Command, is_gene: bool = False) -> Sequences:
-    if _alphabet(block) is None:
-        kind = quoted(_datatype(block))
+    if (datatype := _datatype(block)) not in ("", *ALPHABETS):
+        kind = quoted(datatype)
         raise GraphbuildError(f"the characters have the datatype {kind}, but distances need all DNA or all protein")
     names, rows, *_ = rows_of(block, command)
     check_aligned(names, rows)
@@ -71,7 +62,7 @@ def _sequences(found: Sequence[Block], block: Block, command: Command, is_gene: 
     weights, kept, is_weighted = selection(found, block, len(rows[0]), names)
     if is_gene and is_weighted:
         raise GraphbuildError("the file has several matrices, and a wtset for one; choose one with --index")
-    return Sequences(list(compress(names, kept)), list(compress(rows, kept)), ALPHABETS.get(_datatype(block)), weights)
+    return Sequences(list(compress(names, kept)), list(compress(rows, kept)), ALPHABETS.get(datatype), weights)
 
 
 def _concatenated(genes: list[Sequences]) -> Sequences:
@@ -97,10 +88,6 @@ def _datatype(block: Block) -> str:
         return setting(settings, "datatype") or ""
     kinds = re.findall(r"([a-z]+) ?:", mixed[1])
     return kinds[0] if len({ALPHABETS.get(kind, kind) for kind in kinds}) == 1 else mixed[1]
-
-
-def _alphabet(block: Block) -> Alphabet | None:
-    return ALPHABETS.get(_datatype(block) or "dna")
 
 
 def _taxon_count(block: Block) -> int:
@@ -180,7 +167,7 @@ def _equated(block: Block) -> dict[int, str]:
 
 def rows_of(block: Block, command: Command | None = None) -> Sequences:
     """A matrix of characters, by default the block's first, with - for a gap and ? for what is missing or ambiguous."""
-    settings, n = _settings(block), _taxon_count(block)
+    settings, n, alphabet = _settings(block), _taxon_count(block), ALPHABETS.get(_datatype(block) or "dna", "")
     if _switch(settings, "transpose", False):
         raise GraphbuildError("the matrix is transposed; export it with one row for each taxon")
     lines = (command or next(x for x in block.commands if x.name == "matrix")).lines
@@ -207,7 +194,7 @@ def rows_of(block: Block, command: Command | None = None) -> Sequences:
     elif is_interleaved or (0 < n < len(lines) and folded(lines[n][0]) == folded(lines[0][0])):
         names, rows = list(gathered := _gathered(lines, n)), list(map(letters, gathered.values()))
     else:
-        odd = {"DNA": NOT_DNA, "protein": NOT_LETTER}.get(_alphabet(block) or "")
+        odd = {"DNA": NOT_DNA, "protein": NOT_LETTER}.get(alphabet)
         names, rows = [], []
         for line in lines:
             goes_on = rows and len(rows[-1]) < sites and not isinstance(line[0], Word)
@@ -216,7 +203,6 @@ def rows_of(block: Block, command: Command | None = None) -> Sequences:
             else:
                 names.append(str(line[0]))
                 rows.append(letters(line[1:]))
-    if len(set(map(len, rows))) == 1 or _alphabet(block) != "DNA":
+    if len(set(map(len, rows))) == 1 or alphabet != "DNA":
         check_count("ntax", str(n), len(rows), "sequences")
-    names = in_case_of(names, block.known_taxa())
-    return Sequences(names, with_matches(rows, ".") if "matchchar" in own else with_dots_read(names, rows))
+    return Sequences(in_case_of(names, block.known_taxa()), rows).without_matches("." if "matchchar" in own else None)

@@ -28,30 +28,24 @@ class Sequences(NamedTuple):
             names = read_labels(["".join(x.split()[:1]) if ids else x for x in self.names], len(self.rows), "t")
         return dict(zip(names, self.rows, strict=True))
 
-
-def with_dots_read(names: list[str], rows: list[str]) -> list[str]:
-    """For a format in which a dot may match the first sequence. It does if no such match is spelled out."""
-    if not rows or "." in rows[0] or has_padding_dots(rows):
-        return rows
-    for name, row in zip(names, rows, strict=True):
-        if "." in row and spells_out(row, rows[0]):
-            raise GraphbuildError(
-                f"the dot at site {row.index('.') + 1} of {quoted(name)} may mean a gap or the letter of the first "
-                "sequence; write - or the letter, or in NEXUS declare gap=. or matchchar=."
-            )
-    return with_matches(rows, ".")
-
-
-def with_matches(rows: list[str], match: str) -> list[str]:
-    """The sign ``match`` stands for the letter of the first sequence."""
-
-    def spelled(row: str) -> str:
-        letters, first = (np.array([x]).view("U1") for x in (row, rows[0]))
-        matches = np.flatnonzero(letters[: len(rows[0])] == match)
-        letters[matches] = first[matches]
-        return letters.view(f"U{len(row)}").item()
-
-    return [spelled(row) if match in row else row for row in rows]
+    def without_matches(self, sign: str | None = None) -> "Sequences":
+        """The sign stands for the letter of the first row. If none is declared, a dot does, unless it is a gap."""
+        names, rows, *_ = self
+        if sign is None and (not rows or "." in rows[0] or has_padding_dots(rows)):
+            return self
+        spelled = list(rows)
+        for k, row in enumerate(rows):
+            if sign is None and "." in row and spells_out(row, rows[0]):
+                raise GraphbuildError(
+                    f"the dot at site {row.index('.') + 1} of {quoted(names[k])} may mean a gap or the letter of the "
+                    "first sequence; write - or the letter, or in NEXUS declare gap=. or matchchar=."
+                )
+            if (sign or ".") in row:
+                letters, first = (np.array([x]).view("U1") for x in (row, rows[0]))
+                matches = np.flatnonzero(letters[: len(rows[0])] == (sign or "."))
+                letters[matches] = first[matches]
+                spelled[k] = letters.view(f"U{len(row)}").item()
+        return self._replace(rows=spelled)
 
 
 def check_count(key: str, claimed: str | None, count: int, things: str) -> None:

@@ -11,7 +11,7 @@ from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array, integer
 from graphbuild.formats.distances.phylip import NAMINGS, Naming
 from graphbuild.formats.format import Document
-from graphbuild.formats.sequences.letters import NOT_DNA, NOT_LETTER, Sequences, with_dots_read
+from graphbuild.formats.sequences.letters import NOT_DNA, NOT_LETTER, Sequences
 
 _HEADER = re.compile(r"\s*([1-9][0-9]*)\s+([1-9][0-9]*)((?:\s+[A-Za-z]{1,3})*)\s*")
 
@@ -92,8 +92,7 @@ def read(document: Document) -> Sequences:
         rivals = [x for x in rivals if not any(map(odd.search, x.rows))] or rivals
     if len(rivals) > 1 and not any(map(NOT_LETTER.search, rivals[0].rows)):
         raise GraphbuildError("the alignment may be interleaved or sequential, with different results; use FASTA")
-    names, rows, *_ = rivals[0] if len(rivals) == 1 else best
-    return Sequences(names, with_dots_read(names, rows), None, weights)
+    return (rivals[0] if len(rivals) == 1 else best).without_matches()._replace(weights=weights)
 
 
 def _interleaved(n: int, lines: list[str], naming: Naming) -> Sequences:
