@@ -8,6 +8,7 @@ import tarfile
 import zipfile
 from fractions import Fraction
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -103,6 +104,7 @@ def test_a_cell_without_a_number_is_not_taken_for_one(cell):
 
 def test_json_holds_any_number():
     assert json_text({1: [Fraction(1, 2), Fraction(2), 0.5, None]}) == '{"1": ["1/2", 2, 0.5, null]}'
+    assert json_text({"x": np.array([1, np.inf], np.float32)}) == '{"x": [1.0, "inf"]}'
     assert json_text([float("inf"), 10**5000]) == f'["inf", 1{"0" * 5000}]'
 
 

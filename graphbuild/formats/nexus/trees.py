@@ -27,14 +27,21 @@ class _Cases:
 
     def __init__(self) -> None:
         self._first, self._own = dict[str, str](), set[str]()
+        self._unfolded: list[Collection[str]] = []  # until a new name turns up, as in few files
 
     def declare(self, names: Collection[str]) -> None:
-        self._first.update((folded(name), name) for name in names if name not in self._own)
         self._own.update(names)
+        self._unfolded.append(names)
 
     def changes(self, names: Collection[str]) -> dict[str, str]:
-        changed, given = {}, set(names)
-        for name in filterfalse(self._own.__contains__, names):
+        if not self._own:
+            self.declare(names)
+            return {}
+        if not (new := list(filterfalse(self._own.__contains__, names))):
+            return {}
+        self._first.update((folded(name), name) for some in self._unfolded for name in some)
+        changed, given, self._unfolded = {}, set(names), []
+        for name in new:
             known = self._first.setdefault(folded(name), name)
             if known in given or spelling(known) == spelling(name):
                 self._own.add(name)

@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import os
 from pathlib import Path
@@ -201,3 +202,8 @@ def test_a_failure_leaves_every_file_as_it_was(tmp_path, monkeypatch):
         with pytest.raises((gb.GraphbuildError, KeyboardInterrupt)):
             named_hull().write(old)
     assert (list(tmp_path.iterdir()), old.read_text()) == ([old], "precious")
+
+
+def test_a_list_is_no_saved_quotient():
+    with pytest.raises(gb.GraphbuildError, match="not a graph in GraphML or JSON"):
+        gb.read_quotient(io.StringIO('[{"cocompact": true}]'))

@@ -168,3 +168,15 @@ def test_the_index_of_distances():
     ):
         with pytest.raises(gb.GraphbuildError, match=words):
             gb.read_distances(io.StringIO(source), **given)
+
+
+def test_mega_keeps_the_case_of_its_letters():
+    text = "#mega\n!Format DataType=DNA missing=N identical=Z;\n#a ACgT\n#b ZNzA\n"
+    assert gb.read_alignment(io.StringIO(text)) == {"a": "ACgT", "b": "A-gA"}
+
+
+def test_fasta_with_comments_and_spaces():
+    assert sequences("# x > y\n >a\nAC GT\n;remark > 1\nAC-T\n# more\n>b\nACGA\xa0ACGT") == WANTED
+    assert sequences(">a c.1A>G\nAC\n>b\nAC") == [("a c.1A>G", "AC"), ("b", "AC")]
+    with pytest.raises(gb.GraphbuildError, match="line 3: the sequence has no name"):
+        sequences(">a\nAC\n>\nAC")
