@@ -26,7 +26,7 @@ def text_rows(D: DistanceMatrix, delimiter: str) -> Iterator[str]:
     for i in tracked(range(0, n, step := _BAND // n + 1), "blocks of rows", -(-n // step)):
         values = D._numerators[i : i + step].ravel()
         if D.is_exact:
-            digits, places, odd = values * (10**power // unit), np.full(len(values), power), []
+            digits, places, odd = values * (10**power // unit), np.full(len(values), power), list[float]()
         else:
             digits, places, odd = _decimals(values.astype(float), n)
         out = np.empty(24 * len(digits), np.uint8)
