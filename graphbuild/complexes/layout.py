@@ -1,7 +1,7 @@
 """Where to draw the vertices of a complex. No layout here makes a random choice."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -11,7 +11,7 @@ from graphbuild.complexes.conversion import adjacency_arrays, to_sparse
 from graphbuild.complexes.vertices import Vertices
 from graphbuild.core.numbers import Array, magnitude
 
-_MOST_FOR_SPRINGS = 400
+MOST_FOR_SPRINGS = 400
 _ROUNDS = 150
 
 
@@ -39,13 +39,20 @@ def positions(vertices: Vertices, edges: Array) -> Array:
     chart = affine_chart(vertices)
     if chart is not None:
         return chart if chart.shape[1] == 2 else oblique(chart)
-    result = np.zeros((vertices.count, 2))
-    left = 0.0
-    for ids, graph in _components(vertices.count, edges):
-        part = np.zeros((1, 2)) if graph is None else _connected(graph)
-        result[ids] = part - part.min(axis=0) + (left, 0)
-        left = result[ids, 0].max() + 1
+    count, component = _csgraph().connected_components(graph := _graph(vertices.count, edges), directed=False)
+    ids, result, left = np.argsort(component, kind="stable"), np.zeros((vertices.count, 2)), 0.0
+    if count > 1:  # then each component becomes a block, and they stand side by side
+        graph = _graph(vertices.count, np.argsort(ids)[edges])
+    for start, stop in pairwise([0, *np.bincount(component).cumsum().tolist()]):
+        part = _connected(graph[start:stop, start:stop]) if stop - start > 1 else np.zeros((1, 2))
+        result[ids[start:stop]] = part = part - part.min(axis=0) + (left, 0)
+        left = part[:, 0].max() + 1
     return result.round(4) + 0.0
+
+
+def plane(z: Array) -> Array:
+    """Complex numbers as rows (x, y)."""
+    return np.stack([np.real(z), np.imag(z)], axis=-1)
 
 
 def oblique(points: Array) -> Array:
@@ -64,16 +71,6 @@ def _graph(n: int, edges: Array) -> Any:
     return to_sparse(offsets.astype(np.int32), neighbors).astype(float)  # SciPy 1.13 searches no wider indices
 
 
-def _components(n: int, edges: Array) -> Iterator[tuple[Array, Any]]:
-    """The vertices and the adjacency matrix of each, or None for that of a single vertex."""
-    count, component = _csgraph().connected_components(graph := _graph(n, edges), directed=False)
-    ids = np.argsort(component, kind="stable")
-    if count > 1:
-        graph = _graph(n, np.argsort(ids)[edges])
-    for start, stop in pairwise([0, *np.bincount(component).cumsum().tolist()]):
-        yield ids[start:stop], graph[start:stop, start:stop] if stop - start > 1 else None
-
-
 def _connected(graph: Any) -> Array:
     if graph.nnz > 2 * ((n := graph.shape[0]) - 1):
         return _springs(graph, 2)
@@ -84,7 +81,7 @@ def _connected(graph: Any) -> Array:
 
 def in_space(n: int, edges: Array) -> Array | None:
     """Positions in space, if the edges can have about one length there, and cannot in the plane."""
-    if not 4 <= n <= _MOST_FOR_SPRINGS or _csgraph().connected_components(graph := _graph(n, edges))[0] > 1:
+    if not 4 <= n <= MOST_FOR_SPRINGS or _csgraph().connected_components(graph := _graph(n, edges))[0] > 1:
         return None
     layouts = [_springs(graph, 2), _springs(graph, 3)]
     flat, solid = (np.linalg.norm(x[edges[:, 0]] - x[edges[:, 1]], axis=1).std() for x in layouts)
@@ -92,7 +89,7 @@ def in_space(n: int, edges: Array) -> Array | None:
 
 
 def _distances(graph: Any, source: int) -> Array:
-    """In a connected graph. Each round doubles the steps by which the ancestor of a vertex lies above it."""
+    """In a connected graph, far faster than by Dijkstra. Each round doubles the steps from a vertex to its ancestor."""
     order, parents = _csgraph().breadth_first_order(graph, source)
     ancestors, steps = parents.astype(np.intp), np.ones(len(order), np.int32)
     ancestors[source], steps[source] = source, 0
@@ -104,7 +101,7 @@ def _distances(graph: Any, source: int) -> Array:
 def _springs(graph: Any, dimension: int) -> Array:
     """Positions for a connected graph at which distances are about those in the graph."""
     points, n = _pivot_scaling(graph, dimension), graph.shape[0]
-    if n <= _MOST_FOR_SPRINGS:
+    if n <= MOST_FOR_SPRINGS:
         turns = np.arange(n) * 2.4  # parts vertices that the scaling put on one spot
         seed = points + 0.05 * np.stack([np.cos(turns), np.sin(turns), np.sin(turns / 3)][:dimension], axis=1)
         points = _majorized(seed.round(4), _csgraph().dijkstra(graph))
@@ -175,4 +172,4 @@ def equal_angle(parents: Sequence[int], lengths: Sequence[float]) -> Array:
         free[parents[v]] += leaves[v]
         angle = unit * (free[v] + leaves[v] / 2)
         points[v] = points[parents[v]] + lengths[v] * complex(math.cos(angle), math.sin(angle))
-    return np.array([(p.real, p.imag) for p in points])
+    return plane(np.array(points))

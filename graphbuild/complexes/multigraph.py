@@ -1,7 +1,5 @@
 """A graph with loops and multiple edges, as files, pictures and other libraries take it."""
 
-from functools import cached_property
-
 import numpy as np
 
 from graphbuild.complexes import layout
@@ -35,7 +33,7 @@ def _without_crossing(n: int, edges: Array) -> Array | None:
     laplacian[outer], fixed[outer] = np.eye(n)[outer], np.exp(2j * np.pi * np.arange(len(outer)) / len(outer))
     z = np.linalg.solve(laplacian, fixed)
     z /= abs(z[edges[:, 0]] - z[edges[:, 1]]).mean()
-    return np.stack([z.real, z.imag], axis=1) if (abs(z[:, None] - z) + np.eye(n)).min() > 0.3 else None
+    return layout.plane(z) if (abs(z[:, None] - z) + np.eye(n)).min() > 0.3 else None
 
 
 class Multigraph:
@@ -48,8 +46,8 @@ class Multigraph:
     def edges(self) -> Array:
         return self._edges
 
-    @cached_property
-    def _positions(self) -> Array:
+    def positions(self) -> Array:
+        """Those of the simple graph."""
         edges = edges_in_order(self._edges)
         points = layout.positions(self._vertex_set, edges)
         if not 1 < len(self) <= _MOST_UNTANGLED:
@@ -58,8 +56,4 @@ class Multigraph:
             points = flat
         z = (points - points.mean(axis=0)) @ (1, 1j)
         z = z * np.exp(-0.5j * np.angle((z * z).sum().round(3) + 0.0))  # so that it is wider than it is high
-        return np.stack([z.real, z.imag], axis=1).round(4) + 0.0
-
-    def positions(self) -> Array:
-        """Those of the simple graph."""
-        return self._positions
+        return layout.plane(z).round(4) + 0.0

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import pairwise
-from typing import Any
+from itertools import chain, compress, pairwise
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array, to_float
 from graphbuild.pictures.graphs import MOST_LABELS, vertex_hints
-from graphbuild.pictures.scene import INK, WHITE, Dots, Label, Scene, dot_size, outward, primary_marks, secondary_marks
+from graphbuild.pictures.scene import INK, WHITE, Dots, Label, Scene, dot_size, marks, outward
 from graphbuild.pictures.space import TETRAHEDRON, best_view, fanned, principal_axes
 from graphbuild.tropical.cells import Marks, Sketch
 from graphbuild.tropical.points import INF, Point, delta, from_first, point_text
@@ -37,7 +36,7 @@ class CellPicture:
     def __init__(self, sketch: Sketch) -> None:
         cells, self._sketch = sketch.cells, sketch
         check_limit("cells", 100 * sum(cells.f_vector()[:3]), "the picture weighs as {} cells")
-        self._size, self._radius, self._center = cells[0].size, sketch.radius, sketch.center
+        self._size, self._radius, self._center = cells[0].size, sketch.radius, sketch.center or ()
         self.scene = Scene(f"{'coarse ' * sketch.is_coarse}cells {cells.f_vector()}")
         low = [cell for k in range(4 if self._size == 4 else 3) for cell in cells.of_dimension(k)]
         is_bounded = cells[0].is_bounded() and all(cell.is_bounded() for cell in low)
@@ -51,18 +50,24 @@ class CellPicture:
         self._open: list[Polytrope] = []  # unbounded faces that no ball cuts off
         for cell in low:
             self._gather(cell)
-        self._complex: FlagComplex | None = None  # the triangulation, if it has these coordinates
-        self._ids: dict[Point, int] = {}
+        self._ids: dict[Point, int] = {}  # in the triangulation, if it has these coordinates
+        self._layout: dict[Point, Array] | None = None  # of a tree, in place of a projection
         self._choose_coordinates(cells.dimension())
         self._add_cells()
         self._add_triangulation(sketch.triangulation, cells.dimension())
-        self._add_marks()
+        others = self._add_marks(sketch.secondary, sketch.key[1], is_primary=False)
+        inputs = self._add_marks(sketch.marks, sketch.key[0], is_primary=True)
         if self.scene.dimension == 3:
             self.scene.camera = best_view(self.scene)[1]
-        self._add_labels()
+        self._label_marks(inputs, is_minor=False)
+        self._label_rays(sketch.directions)
+        if len(self.scene.labels) > MOST_LABELS:
+            self.scene.labels = []
+        if self._size <= 4 and len(sketch.secondary) <= _MOST_SECONDARY_LABELS:
+            self._label_marks(others, is_minor=True)
 
     def _gather(self, cell: Polytrope) -> None:
-        part = cell if self._radius is None else cell._within(self._center or (), self._radius)
+        part = cell if self._radius is None else cell._within(self._center, self._radius)
         if part.is_empty() or (dimension := cell.dimension()) != part.dimension():
             return
         if dimension == 0:
@@ -70,7 +75,7 @@ class CellPicture:
         elif dimension == 1:
             ends = part.vertices()
             self._edges += [ends] * (len(ends) == 2)
-            self._rays += [(max(ends, key=partial(_height, ray)), ray) for ray in _directions(cell)]
+            self._rays += _rays(cell, ends)
         elif dimension == 2 and part.is_bounded():
             self._faces.append(part.cyclic_vertices())
         elif dimension == 2:
@@ -90,21 +95,22 @@ class CellPicture:
         extent = float(np.ptp(self._floats(points), axis=0).max())
         parts = 10 if self._radius is not None else np.clip(1.6 * np.sqrt(len(self._rays)), 5, 9)
         self._reach = (extent or 1) / parts  # of an arrow
-        self._layout: dict[Point, Array] | None = None
         self.scene.dimension = 2 if self._size < 4 or (self._size > 4 and dimension < 2) else 3
         if self._size <= 4:
             self._projection = TETRAHEDRON if self._size == 4 else np.eye(self._size, 2, -1)
             self.scene.axes = ("x₂ − x₁", "x₃ − x₁") if self._size == 3 and not is_far else ()
         elif dimension < 2:
-            arrows = [[x, _step(x, ray)] for x, ray in self._rays]
-            self._layout = _tree_layout([[x] for x in self._vertices] + self._edges + arrows)
+            edges = self._edges + [[x, _step(x, ray)] for x, ray in self._rays]
+            ids = {x: i for i, x in enumerate(dict.fromkeys(chain(self._vertices, *edges)))}
+            tree = FlagComplex([(ids[x], ids[y]) for x, y in edges], len(ids))
+            self._layout = dict(zip(ids, tree.positions(), strict=True))
         else:
             lines = [*map(self._floats, self._edges + [f[k - 1 : k + 1] for f in self._faces for k in (1, 2)])]
             lines += [self._arrow(*ray) for ray in self._rays]
             axes = principal_axes(np.array(lines or [self._floats(points[:1] * 2)]))
-            self._projection = axes
-            if self._rays:
-                self._projection = max([fanned(axes), axes], key=self._merit) if self._faces else fanned(axes)
+            self._projection = fanned(axes) if self._rays else axes
+            if self._rays and self._faces:
+                self._projection = max([fanned(axes), axes], key=self._merit)
 
     def _merit(self, projection: Array) -> float:
         self._projection = projection
@@ -143,7 +149,8 @@ class CellPicture:
         if len(self._open) <= _MOST_VEILS:
             scene.veils = list(map(self._veil, self._open))
         size = min(dot_size(len(self._vertices)), 4.5) * (0.7 if scene.dimension == 3 else 1)
-        scene.dots = [Dots(self._place(self._vertices), INK, size, hints=partial(self._hints, self._vertices))]
+        hints = partial(self._hints, dict.fromkeys(self._vertices, ""))
+        scene.dots = [Dots(self._place(self._vertices), INK, size, hints=hints)]
 
     def _veil(self, face: Polytrope) -> Array:
         """An unbounded face, as far as the arrows on its two rays."""
@@ -158,77 +165,52 @@ class CellPicture:
             return
         scene, points, corners = self.scene, list(map(tuple, chart.tolist())), self.scene.dots[0]
         scene.title = f"f-vector {X.f_vector()}, {scene.title}"
-        self._complex, self._ids = X, {from_first(x): i for i, x in enumerate(points)}
+        self._ids = {from_first(x): i for i, x in enumerate(points)}
         if scene.dimension == 2 or (dimension <= 2 and len(X) <= _MOST_POINTS_IN_SPACE):
             places, corners.size = self._place(points), min(corners.size, 0.8 * dot_size(len(X)))
-            scene.dashed = list(places[X.edges()])
-            scene.dots.insert(0, Dots(places, WHITE, corners.size, hints=partial(vertex_hints, X, np.arange(len(X)))))
+            scene.dashed, hints = list(places[X.edges()]), partial(vertex_hints, X._vertex_set, np.arange(len(X)))
+            scene.dots.insert(0, Dots(places, WHITE, corners.size, hints=hints))
 
-    def _shown(self, marks: Marks) -> dict[Point, list[str]]:
-        names: dict[Point, list[str]] = {}
-        for name, x in marks:
-            is_near = INF not in map(abs, x) and (self._radius is None or delta(x, self._center or ()) <= self._radius)
+    def _add_marks(self, given: Marks, name: str, is_primary: bool) -> dict[Point, str]:
+        """Returns the names at each point that is marked."""
+        names: dict[Point, str] = {}
+        for text, x in given:
+            is_near = INF not in map(abs, x) and (self._radius is None or delta(x, self._center) <= self._radius)
             if is_near and (self._layout is None or from_first(x) in self._layout):
-                names.setdefault(from_first(x), []).append(name)
+                names[from_first(x)] = ", ".join(filter(None, [names.get(from_first(x)), text]))
+        if names:
+            self.scene.dots.append(marks(self._place(list(names)), name, partial(self._hints, names), is_primary))
         return names
 
-    def _add_marks(self) -> None:
-        sketch = self._sketch
-        inputs, others = self._shown(sketch.marks), self._shown(sketch.secondary)
-        for marked, kind, name in ((others, secondary_marks, sketch.key[1]), (inputs, primary_marks, sketch.key[0])):
-            if marked:
-                hints = partial(self._hints, list(marked), marked)
-                self.scene.dots.append(kind(self._place(list(marked)), name, hints))
+    def _hints(self, names: dict[Point, str]) -> list[str]:
+        hints, X = list(map(point_text, names)), self._sketch.triangulation
+        if X is not None and self._ids and names.keys() <= self._ids.keys():
+            hints = vertex_hints(X._vertex_set, np.array([self._ids[x] for x in names], dtype=int))
+        return [x if x.startswith(name) else f"{name}\n{x}" for name, x in zip(names.values(), hints, strict=True)]
 
-    def _hints(self, points: list[Point], names: dict[Point, list[str]] | None = None) -> list[str]:
-        hints = list(map(point_text, points))
-        if self._complex is not None and all(x in self._ids for x in points):
-            hints = vertex_hints(self._complex, np.array([self._ids[x] for x in points], dtype=int))
-        tops = [", ".join(names[x]) if names else "" for x in points]
-        return [hint if hint.startswith(top) else f"{top}\n{hint}" for top, hint in zip(tops, hints, strict=True)]
+    def _label_marks(self, names: dict[Point, str], is_minor: bool) -> None:
+        named = [x for x, name in names.items() if name]
+        points = self._place(named + self._vertices)
+        for x, point in zip(named, points, strict=False):
+            self.scene.add_label(point, names[x], points, is_minor)
 
-    def _mark_labels(self, marks: Marks, is_minor: bool = False) -> list[Label]:
-        named = {x: ", ".join(names) for x, names in self._shown(marks).items() if any(names)}
-        if not named:
-            return []
-        points = self._place(list(named))
-        middle = np.vstack([points, self._place(self._vertices)]).mean(axis=0)
-        away = outward(self.scene.seen(points), self.scene.seen(middle))
-        return [Label(x, text, turn, is_minor) for x, text, turn in zip(points, named.values(), away, strict=True)]
-
-    def _ray_labels(self) -> Iterator[Label]:
+    def _label_rays(self, names: Sequence[str]) -> None:
         """Of parallel rays, the one that reaches farthest bears the name of their direction."""
-        names = self._sketch.directions
         for direction in dict.fromkeys(ray for _, ray in self._rays) if names else ():
             arrows = np.array([self._placed_arrow(x, ray) for x, ray in self._rays if ray == direction])
             seen = self.scene.seen(arrows)[..., :2]
             (away,) = outward(seen[:1, 1], seen[0, 0])
-            text = ", ".join(name for name, c in zip(names, direction, strict=True) if c)
-            yield Label(arrows[(seen[:, 1] @ away).round(6).argmax(), 1], text, away)
-
-    def _add_labels(self) -> None:
-        sketch, labels = self._sketch, [*self._mark_labels(self._sketch.marks), *self._ray_labels()]
-        self.scene.labels = labels if len(labels) <= MOST_LABELS else []
-        if self._size <= 4 and len(sketch.secondary) <= _MOST_SECONDARY_LABELS:
-            self.scene.labels += self._mark_labels(sketch.secondary, is_minor=True)
+            text = ", ".join(compress(names, direction))
+            self.scene.labels.append(Label(arrows[(seen[:, 1] @ away).round(6).argmax(), 1], text, away))
 
 
-def _directions(edge: Polytrope) -> Iterator[Point]:
-    """The 0/1 vectors along which an edge has no end."""
+def _rays(edge: Polytrope, ends: list[Point]) -> Iterator[tuple[Point, Point]]:
+    """The 0/1 vectors along which an edge has no end, each after the farthest of the points at which it is cut off."""
     for a, b in ((0, 1), (1, 0)):
         if edge._tight and edge._tight[a][b] == INF:
-            yield tuple(int(block == a) for block in edge._block)
-
-
-def _height(ray: Point, x: Point) -> Any:
-    return x[ray.index(1)] - x[ray.index(0)]
+            i, j = edge._block.index(a), edge._block.index(b)
+            yield max(ends, key=lambda x: x[i] - x[j]), tuple(int(block == a) for block in edge._block)
 
 
 def _step(x: Point, ray: Point) -> Point:
     return from_first(tuple(a + b for a, b in zip(x, ray, strict=True)))
-
-
-def _tree_layout(pieces: list[list[Point]]) -> dict[Point, Array]:
-    ids = {x: i for i, x in enumerate(dict.fromkeys(x for piece in pieces for x in piece))}
-    graph = FlagComplex([[ids[x] for x in piece] for piece in pieces if len(piece) == 2], len(ids))
-    return dict(zip(ids, graph.positions(), strict=True))

@@ -1,6 +1,6 @@
 """What convex polygons hide from an eye far up the third axis. Coordinates here are of the order of 1."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -37,55 +37,45 @@ class Screens:
         self._levels[:, -1] -= _TINY * np.linalg.norm(self._slopes[:, -1], axis=1)  # no polygon hides what lies in it
         self._lows, self._highs = corners.min(axis=1), corners.max(axis=1)
 
-    def _pairs(self, lows: Array, highs: Array) -> tuple[Array, Array]:
-        """Which polygons may hide which boxes."""
-        found = [np.empty((2, 0), dtype=int)]
-        for start in range(0, len(lows), step := 1 + 2**21 // (1 + len(self._lows))):
-            low, high = lows[start : start + step, :, None], highs[start : start + step, :, None]
+    def _values(self, shapes: Array) -> Iterator[tuple[Array, Array]]:
+        """In batches: the number of a shape for each polygon that may hide it, and the functions at its corners."""
+        for start in range(0, len(shapes), step := 1 + 2**19 // (1 + len(self._lows))):
+            some = shapes[start : start + step]
+            low, high = some.min(axis=1)[..., None], some.max(axis=1)[..., None]
             may = (low[:, 0] <= self._highs[:, 0]) & (low[:, 1] <= self._highs[:, 1]) & (low[:, 2] < self._highs[:, 2])
-            may &= (high[:, 0] >= self._lows[:, 0]) & (high[:, 1] >= self._lows[:, 1])
-            found.append(np.add(np.nonzero(may), [[start], [0]]))
-        boxes, screens = np.concatenate(found, axis=1)
-        return boxes, screens
-
-    def _values(self, points: Array, screens: Array) -> Array:
-        return np.einsum("nkc,nc->nk", self._slopes[screens], points) + self._levels[screens]
+            which, screens = np.nonzero(may & (high[:, 0] >= self._lows[:, 0]) & (high[:, 1] >= self._lows[:, 1]))
+            yield start + which, np.einsum("nkc,npc->pnk", self._slopes[screens], some[which]) + self._levels[screens]
 
     def hide(self, points: Array) -> Array:
         """For each point, whether it is hidden."""
-        which, screens = self._pairs(points, points)
-        return np.isin(np.arange(len(points)), which[(self._values(points[which], screens) > 0).all(axis=1)])
+        is_hidden = np.zeros(len(points), dtype=bool)
+        for which, (values,) in self._values(points[:, None]):
+            is_hidden[which[(values > 0).all(axis=1)]] = True
+        return is_hidden
 
     def split(self, segments: Array) -> tuple[Array, Array]:
-        """The parts of the segments that show, and those that are hidden."""
-        shown: list[Array] = []
-        hidden: list[Array] = []
-        for segment, spans in zip(segments, self._spans(segments), strict=True):
-            cuts = [0.0]  # where the segment goes into hiding and comes out, by turns
-            for enter, leave in sorted(spans):
-                if enter > cuts[-1] + 1e-4 or len(cuts) == 1:
-                    cuts += [enter, leave]
-                cuts[-1] = max(cuts[-1], leave)
-            points = segment[0] + np.array([*cuts, 1.0])[:, None] * (segment[1] - segment[0])
-            for k, (a, b) in enumerate(zip(cuts, [*cuts[1:], 1.0], strict=True)):
-                if b - a > 1e-3:
-                    (hidden if k % 2 else shown).append(points[k : k + 2])
-        return np.reshape(shown, (-1, 2, 3)), np.reshape(hidden, (-1, 2, 3))
-
-    def _spans(self, segments: Array) -> list[list[tuple[float, float]]]:
-        """For each segment, the part of [0, 1] that each polygon hides."""
-        spans: list[list[tuple[float, float]]] = []
-        for start in range(0, len(segments), 200):
-            some = segments[start : start + 200]
-            which, screens = self._pairs(some.min(axis=1), some.max(axis=1))
-            a, b = self._values(some[which, 0], screens), self._values(some[which, 1], screens)
+        """The parts of the segments that show, and the hidden ones. Segment k is taken as the interval [2k, 2k + 1]."""
+        if not len(self._lows):
+            return segments, segments[:0]
+        spans = [np.empty((0, 2))]
+        for which, (a, b) in self._values(segments):
             zero = a / np.where(a == b, 1, a - b)
             enter = np.where(a > 0, 0, np.where(b > 0, zero, 1)).max(axis=1, initial=0)
             leave = np.where(b > 0, 1, np.where(a > 0, zero, 0)).min(axis=1, initial=1)
-            spans += [[] for _ in some]
-            for k, t, u in zip(*(x[enter < leave].tolist() for x in (which, enter, leave)), strict=True):
-                spans[start + k].append((t, u))
-        return spans
+            spans.append(np.column_stack([2 * which + enter, 2 * which + leave])[enter < leave])
+        # Sorting the starts and the ends apart keeps the union of the intervals, and shows its gaps.
+        enter, leave = np.sort(np.concatenate(spans), axis=0).T
+        gaps = np.flatnonzero(enter[1:] > leave[:-1] + 1e-4)
+        cuts = np.concatenate([enter[:1], leave[gaps], enter[gaps + 1], leave[-1:]])
+        return _between(segments, np.append(cuts, np.arange(2 * len(segments)))), _between(segments, cuts)
+
+
+def _between(segments: Array, cuts: Array) -> Array:
+    """The parts from the first cut to the second, from the third to the fourth, and so on; but no tiny ones."""
+    spans = np.sort(cuts).reshape(-1, 2)
+    which, shares = np.divmod(spans[spans[:, 1] - spans[:, 0] > 1e-3], 2)
+    starts, ends = segments[which[:, 0].astype(int)].swapaxes(0, 1)
+    return starts[:, None] + shares[..., None] * (ends - starts)[:, None]
 
 
 def back_to_front(polygons: Sequence[Array]) -> list[tuple[int, Array]]:

@@ -28,16 +28,15 @@ def _as_text(text: str) -> str:
     return html.escape(text, quote=False).replace("\n", "<br>")
 
 
-def _trace(scene: Scene, points: Array, **style: Any) -> Any:
-    values = [[None if c != c else c for c in column] for column in points.reshape(-1, scene.dimension).T.tolist()]
+def _trace(points: Array, **style: Any) -> Any:
+    values = [[None if c != c else c for c in column] for column in points.T.tolist()]
     style = {"showlegend": False, "hoverinfo": "skip", **style, **dict(zip("xyz", values, strict=False))}
-    return go.Scatter3d(**style) if scene.dimension == 3 else go.Scatter(**style)
+    return go.Scatter3d(**style) if len(values) == 3 else go.Scatter(**style)
 
 
-def _strokes(scene: Scene, paths: Iterable[Array]) -> Array:
-    """Paths in one list, with a gap after each."""
-    gap = np.full((1, scene.dimension), np.nan)
-    return np.concatenate([gap[:0], *(part for path in paths for part in (path, gap))])
+def _paths(paths: Iterable[Array], **style: Any) -> Any:
+    """One trace for all, with a gap after each."""
+    return _trace(np.concatenate([part for path in paths for part in (path, np.nan * path[:1])]), **style)
 
 
 def draw(scene: Scene, sheet: Sheet) -> Any:
@@ -47,7 +46,7 @@ def draw(scene: Scene, sheet: Sheet) -> Any:
     for kind, line in _LINES.items():
         if len(segments := scene.segments(kind)):
             pen = {"width": _ZOOM * scene.pen} if scene.pen else {}
-            traces.append(_trace(scene, _strokes(scene, segments), mode="lines", line=line | pen))
+            traces.append(_paths(segments, mode="lines", line=line | pen))
     for dots in scene.dots:
         size, symbol = dots.size * (0.75 if scene.dimension == 3 else 1.9), "square" if dots.is_square else "circle"
         marker = {"color": dots.color, "size": size, "symbol": symbol, "line": {"color": INK, "width": 1}}
@@ -55,7 +54,7 @@ def draw(scene: Scene, sheet: Sheet) -> Any:
         style["legendrank"] = 1 + dots.is_square
         if dots.hints is not None:
             style |= {"hoverinfo": "text", "hovertext": list(map(_as_text, dots.hints()))}
-        traces.append(_trace(scene, dots.points, mode="markers", **style))
+        traces.append(_trace(dots.points, mode="markers", **style))
     notes = [_note(label.point, text) for label, text in zip(scene.labels, sheet.texts, strict=True)]
     axes: dict[str, Any] = {
         f"{letter}axis": {"title": scene.axes[k], "zeroline": False} if k < len(scene.axes) else {"visible": False}
@@ -68,10 +67,12 @@ def draw(scene: Scene, sheet: Sheet) -> Any:
         "showlegend": bool(sheet.key),
     }
     if scene.dimension == 3:
-        traces += [_heads(scene)] if scene.arrows else []
-        _, up, eye = (dict(zip("xyz", row, strict=True)) for row in (2 * scene.camera).tolist())
+        extent = np.maximum(np.ptp(scene.points(), axis=0), 1e-3)
+        traces += [_heads(scene.segments("arrows"), extent.max() / 30)] if scene.arrows else []
+        box = 2.8 * extent / np.linalg.norm(extent)  # it fits the view from every side
+        _, up, eye, sides = (dict(zip("xyz", row.tolist(), strict=True)) for row in (*2 * scene.camera, box))
         camera = {"eye": eye, "up": up, "projection": {"type": "orthographic"}}
-        space = {"aspectmode": "manual", "aspectratio": _proportions(scene), "camera": camera, "dragmode": "orbit"}
+        space = {"aspectmode": "manual", "aspectratio": sides, "camera": camera, "dragmode": "orbit"}
         margin = {"l": 0, "r": 0, "t": 60, "b": 0}
         return go.Figure(traces, layout | {"scene": axes | space | {"annotations": notes}, "margin": margin})
     head = {"axref": "x", "ayref": "y", "arrowhead": 2, "arrowcolor": INK, "arrowwidth": 2}
@@ -108,8 +109,8 @@ def _note(point: Any, text: Text) -> dict[str, Any]:
 
 def _faces(scene: Scene, polygons: list[Array], colors: list[str], opacity: float) -> Any:
     if scene.dimension == 2:
-        outlines = _strokes(scene, (np.concatenate([corners, corners[:1]]) for corners in polygons))
-        return _trace(scene, outlines, mode="none", fill="toself", fillcolor=FILL, opacity=max(opacity, 0.6))
+        outlines = (np.concatenate([corners, corners[:1]]) for corners in polygons)
+        return _paths(outlines, mode="none", fill="toself", fillcolor=FILL, opacity=max(opacity, 0.6))
     starts = np.cumsum([0, *map(len, polygons)]).tolist()
     fans = [(start, v, v + 1) for start, stop in pairwise(starts) for v in range(start + 1, stop - 1)]
     columns = [*np.concatenate(polygons).T.tolist(), *zip(*fans, strict=True)]
@@ -122,27 +123,14 @@ def _faces(scene: Scene, polygons: list[Array], colors: list[str], opacity: floa
     )
 
 
-def _heads(scene: Scene) -> Any:
-    rays = scene.segments("arrows")
+def _heads(rays: Array, longest: float) -> Any:
     along = rays[:, 1] - rays[:, 0]
     lengths = np.maximum(np.linalg.norm(along, axis=1, keepdims=True), 1e-300)
-    along *= min(_extent(scene).max() / 30, lengths.mean() / 3) / lengths
+    along *= min(longest, lengths.mean() / 3) / lengths
     tips = dict(zip("xyzuvw", [*rays[:, 1].T.tolist(), *along.T.tolist()], strict=True))
     return go.Cone(
         **tips, sizemode="raw", sizeref=1, anchor="tip", colorscale=[INK, INK], showscale=False, hoverinfo="skip"
     )
-
-
-def _extent(scene: Scene) -> Array:
-    lines = (scene.segments(kind).reshape(-1, 3) for kind in _LINES)
-    points = np.concatenate([*lines, *(dots.points for dots in scene.dots)])
-    return np.maximum(np.ptp(points, axis=0), 1e-3) if len(points) else np.ones(3)
-
-
-def _proportions(scene: Scene) -> dict[str, float]:
-    """The sides of the box, so that it fits the view from every side."""
-    extent = _extent(scene)
-    return dict(zip("xyz", (2.8 * extent / np.linalg.norm(extent)).tolist(), strict=True))
 
 
 def page(figure: Any) -> str:

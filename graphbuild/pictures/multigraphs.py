@@ -7,19 +7,16 @@ from itertools import pairwise
 
 import numpy as np
 
+from graphbuild.complexes.layout import plane
 from graphbuild.complexes.multigraph import Multigraph
 from graphbuild.core.errors import counted
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array
-from graphbuild.pictures.graphs import MOST_DOTS, MOST_LABELS
+from graphbuild.pictures.graphs import MOST_DOTS, MOST_LABELS, MOST_SOLID, vertex_hints
 from graphbuild.pictures.scene import INPUT, TYPE_COLORS, WHITE, Dots, Label, Scene, dot_size, outward
 
 _MOST_CURVED = 1500  # edges; of more, each is one straight line
 _STEPS = np.linspace(0, 1, 33)
-
-
-def _plane(z: Array) -> Array:
-    return np.stack([np.real(z), np.imag(z)], axis=-1)
 
 
 def _arc(a: complex, b: complex, bend: float) -> Array:
@@ -73,14 +70,7 @@ def _beside(curve: Array) -> Array:
     k = len(curve) // 2
     away = 2 * curve[k] - curve[k - 1] - curve[k + 1]
     away = away if abs(away) > 1e-9 else 1j * (curve[k + 1] - curve[k])
-    return _plane(away / abs(away))
-
-
-def _hints(graph: Multigraph, ids: Array) -> list[str]:
-    columns = graph._vertex_set.columns(ids)
-    keys = [key for key in ("orbit", "stabilizer_order", "basis") if key in columns]
-    lines = ([f"{key.replace('_', ' ')}: {x}".replace('"', "") for x in columns[key]] for key in keys)
-    return list(map("\n".join, zip(columns["label"], *lines, strict=True)))
+    return plane(away / abs(away))
 
 
 def multigraph_scene(graph: Multigraph) -> Scene:
@@ -96,7 +86,7 @@ def multigraph_scene(graph: Multigraph) -> Scene:
     for is_kind, color, name in kinds if n <= MOST_DOTS else ():
         if len(ids := np.flatnonzero(is_kind)):
             name = name if n <= MOST_LABELS else name.replace("stabiliser of this order", "other stabiliser")
-            hints = partial(_hints, graph, ids)
+            hints = partial(vertex_hints, graph._vertex_set, ids)
             scene.dots.append(Dots(places[ids], color, dot_size(n), name, hints, is_mark=color == INPUT))
     if n <= MOST_LABELS:
         scene.labels += [Label(places[i], str(orders[i])) for i in np.flatnonzero(orders != 1).tolist()]
@@ -106,10 +96,10 @@ def multigraph_scene(graph: Multigraph) -> Scene:
         return scene
     is_inverted = attributes.get("inverted", [False] * len(edges))
     curves = _curves(places @ (1, 1j), np.r_[edges, np.c_[cusps, cusps]], is_inverted + [True] * len(cusps))
-    scene.arrows = [_plane(curves.pop(len(edges) + i)[::2]) for i in range(len(cusps))]
-    lines = [pair for curve in curves.values() for pair in pairwise(_plane(curve))]
-    setattr(scene, "solid" if len(edges) <= 150 else "thin", lines)
-    marks = {e: _plane(curve[-1 if is_inverted[e] else len(curve) // 2]) for e, curve in curves.items()}
+    scene.arrows = [plane(curves.pop(len(edges) + i)[::2]) for i in range(len(cusps))]
+    lines = [pair for curve in curves.values() for pair in pairwise(plane(curve))]
+    scene.add_lines(lines, is_solid=len(edges) <= MOST_SOLID)
+    marks = {e: plane(curve[-1 if is_inverted[e] else len(curve) // 2]) for e, curve in curves.items()}
     if middles := [mark for e, mark in marks.items() if is_inverted[e]]:
         name = "middle of an inverted edge"
         scene.dots.append(Dots(np.array(middles), WHITE, 0.8 * dot_size(n), name, is_square=True, is_mark=True))

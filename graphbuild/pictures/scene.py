@@ -13,6 +13,8 @@ INK, FAINT, MUTED, FILL, SHADOW = "#1f2933", "#7b8794", "#52606d", "#cfe3f3", "#
 INPUT, SECONDARY, WHITE = "#c2185b", "#f5b400", "#ffffff"
 # The palette of Okabe and Ito, which most kinds of colour blindness can tell apart.
 TYPE_COLORS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000")
+LINES = "thin", "dashed", "solid", "arrows"
+_OBLIQUE_CAMERA = np.vstack([oblique(np.eye(3)).T, (0.62, 0.27, 1)])
 
 
 @dataclass
@@ -37,10 +39,6 @@ class Label:
     is_led: bool = False  # whether a line must lead to it
 
 
-def _oblique_camera() -> Array:
-    return np.vstack([oblique(np.eye(3)).T, (0.62, 0.27, 1)])
-
-
 @dataclass
 class Scene:
     """Points have two or three coordinates. A segment or an arrow is a pair of points."""
@@ -52,7 +50,7 @@ class Scene:
     scale: float = 0  # if not 0, points to a unit, with labels of type_size
     type_size: float = 10
     pen: float = 0  # if not 0, the width of solid lines
-    camera: Array = field(default_factory=_oblique_camera)  # in space, its rows point right, up and to the eye
+    camera: Array = field(default_factory=_OBLIQUE_CAMERA.copy)  # in space, its rows point right, up and to the eye
     polygons: list[Array] = field(default_factory=list)  # convex, and hiding what lies behind them
     veils: list[Array] = field(default_factory=list)  # polygons that hide nothing
     solid: list[Any] = field(default_factory=list)
@@ -62,8 +60,21 @@ class Scene:
     dots: list[Dots] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
 
+    def add_lines(self, segments: Any, is_solid: bool) -> None:
+        setattr(self, "solid" if is_solid else "thin", segments)
+
+    def add_label(self, point: Array, text: str, around: Array, is_minor: bool = False) -> None:
+        """It is to stand on the side away from the points around it."""
+        self.labels.append(Label(point, text, outward(self.seen([point]), self.seen(around.mean(axis=0)))[0], is_minor))
+
     def segments(self, kind: str) -> Array:
         return np.array(getattr(self, kind), dtype=float).reshape(-1, 2, self.dimension)
+
+    def points(self) -> Array:
+        """All that are drawn, or the origin if there is none."""
+        lines = (self.segments(kind).reshape(-1, self.dimension) for kind in LINES)
+        points = np.concatenate([*lines, *self.polygons, *self.veils, *(dots.points for dots in self.dots)])
+        return points if len(points) else np.zeros((1, self.dimension))
 
     def seen(self, points: Any) -> Array:
         """The place of points on paper, and their height over it."""
@@ -80,13 +91,17 @@ def dot_size(count: int) -> float:
     return float(np.clip(50 / np.sqrt(max(count, 1)), 1.5, 6))
 
 
-def primary_marks(points: Array, name: str, hints: Callable[[], list[str]]) -> Dots:
-    return Dots(points, INPUT, 6.5 if len(points) < 30 else 4, name, hints, is_mark=True)
-
-
-def secondary_marks(points: Array, name: str, hints: Callable[[], list[str]]) -> Dots:
-    """They differ in shape too, for print in grey."""
+def marks(points: Array, name: str = "", hints: Callable[[], list[str]] | None = None, is_primary: bool = True) -> Dots:
+    """The two kinds differ in shape too, for print in grey."""
+    if is_primary:
+        return Dots(points, INPUT, 6.5 if len(points) < 30 else 4, name, hints, is_mark=True)
     return Dots(points, SECONDARY, min(dot_size(3 * len(points)), 5), name, hints, is_square=True, is_mark=True)
+
+
+def anticlockwise(corners: Array) -> Array:
+    """Those of a convex polygon in the plane."""
+    x, y = (corners - corners.mean(axis=0)).T
+    return corners[np.argsort(np.arctan2(y, x), kind="stable")]
 
 
 def outward(points: Array, center: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from graphbuild.core.numbers import Array
 from graphbuild.pictures.hiding import Screens, back_to_front, padded
 from graphbuild.pictures.lettering import Lettering, Text
-from graphbuild.pictures.scene import FAINT, FILL, INK, MUTED, WHITE, Dots, Scene, mixed
+from graphbuild.pictures.scene import FAINT, FILL, INK, LINES, MUTED, WHITE, Dots, Scene, mixed
 from graphbuild.pictures.space import shades
 
 _SIDE = 330.0  # of the drawing, in points: with its labels it fits the text of a page
@@ -34,24 +34,22 @@ class Sheet:
     """Fills, strokes, dots and texts, to be drawn in that order. Times ``scale``, coordinates are in points."""
 
     def __init__(self, scene: Scene) -> None:
-        self.title, self.key = scene.title, scene.key()
-        self.axes = scene.axes
-        lines = {kind: scene.seen(scene.segments(kind)) for kind in ("thin", "dashed", "solid", "arrows")}
-        parts = [*lines.values(), *map(scene.seen, [*scene.polygons, *scene.veils, *(d.points for d in scene.dots)])]
-        points = np.concatenate([part.reshape(-1, 3) for part in parts])
-        low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 3))
+        self.title, self.key, self.axes = scene.title, scene.key(), scene.axes
+        lines = {kind: scene.seen(scene.segments(kind)) for kind in LINES}
+        points = scene.seen(scene.points())
+        low, high = points.min(axis=0), points.max(axis=0)
         self._origin, self._unit = low, (high - low).max() or 1.0
         self.low, self.high = low[:2], high[:2]
         self.scale, size = _scale(self.high - self.low, scene.rows, sum(map(len, lines.values())))
         if scene.scale:
             self.scale, size = np.full(2, float(scene.scale)), scene.type_size
 
-        polygons = list(map(scene.seen, scene.polygons))
-        self._screens = Screens(padded(list(map(self._small, polygons)))) if scene.dimension == 3 and polygons else None
-        self.fills = self._fills(polygons, shades(scene))
+        polygons, colors = [self._small(scene.seen(corners)) for corners in scene.polygons], shades(scene)
+        self._screens = Screens(padded(polygons if scene.dimension == 3 else []))
+        pieces = back_to_front(polygons) if scene.dimension == 3 else enumerate(polygons)
+        self.fills = [Fill(self._flat(piece), colors[k]) for k, piece in pieces]
         self.fills += [Fill(scene.seen(veil)[:, :2], FILL, 0.35) for veil in scene.veils]
-        self.strokes = self._strokes(lines, scene.pen)
-        self.dots = self._dots(scene)
+        self.strokes, self.dots = self._strokes(lines, scene.pen), self._dots(scene)
         self.texts = self._texts(scene, size) if scene.labels else []
 
     def _small(self, points: Array) -> Array:
@@ -60,26 +58,15 @@ class Sheet:
     def _flat(self, small: Array) -> Array:
         return (small * self._unit + self._origin)[..., :2]
 
-    def _fills(self, polygons: list[Array], colors: list[str]) -> list[Fill]:
-        if self._screens is None:
-            return [Fill(corners[:, :2], color) for corners, color in zip(polygons, colors, strict=True)]
-        return [Fill(self._flat(piece), colors[k]) for k, piece in back_to_front(list(map(self._small, polygons)))]
-
-    def _split(self, segments: Array) -> tuple[Array, Array]:
-        if self._screens is None:
-            return segments[..., :2], segments[:0, :, :2]
-        shown, hidden = self._screens.split(self._small(segments))
-        return self._flat(shown), self._flat(hidden)
-
-    def _hides(self, points: Array) -> Array:
-        return np.zeros(len(points), dtype=bool) if self._screens is None else self._screens.hide(self._small(points))
+    def _split(self, segments: Array) -> list[Array]:
+        return list(map(self._flat, self._screens.split(self._small(segments))))
 
     def _strokes(self, lines: dict[str, Array], pen: float) -> list[Stroke]:
         solid, hidden = self._split(lines["solid"])
-        width = pen or (0.8 if len(solid) < 300 else 0.6 if len(solid) < 1000 or self._screens is None else 0.4)
+        width = pen or (0.8 if len(solid) < 300 else 0.4 if len(solid) >= 1000 and len(hidden) else 0.6)
         # However many edges are hidden, together they take about the same ink.
         faint = float(np.clip(5 / np.sqrt(len(hidden) + 1), 0.06, 0.55).round(2))
-        is_behind = self._hides(lines["arrows"][:, 1])
+        is_behind = self._screens.hide(self._small(lines["arrows"][:, 1]))
         strokes = [
             Stroke(hidden, MUTED, 0.4, faint),
             Stroke(lines["arrows"][is_behind, :, :2], MUTED, 0.4, faint, has_heads=True),
@@ -93,7 +80,7 @@ class Sheet:
     def _dots(self, scene: Scene) -> list[Dots]:
         behind, ahead = [], []
         for dots in scene.dots:
-            is_hidden = self._hides(points := scene.seen(dots.points))
+            is_hidden = self._screens.hide(self._small(points := scene.seen(dots.points)))
             ahead.append(replace(dots, points=points[~is_hidden, :2]))
             if dots.is_mark:
                 pale = mixed(dots.color, WHITE, 0.55)

@@ -9,10 +9,9 @@ from graphbuild.complexes.multigraph import Multigraph
 from graphbuild.core.errors import GraphbuildError, LimitError, located
 from graphbuild.core.limits import limit, limits
 from graphbuild.pictures.cells import sketch_scene
-from graphbuild.pictures.graphs import MOST_DOTS, complex_scene
+from graphbuild.pictures.graphs import MOST_DOTS, complex_scene, span_scene
 from graphbuild.pictures.multigraphs import multigraph_scene
 from graphbuild.pictures.scene import Scene
-from graphbuild.pictures.spans import span_scene
 from graphbuild.pictures.trees import tree_scene
 from graphbuild.trees.spans.tight_span import TightSpan
 from graphbuild.trees.tree import Tree

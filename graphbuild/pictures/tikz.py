@@ -9,13 +9,11 @@ from graphbuild.core.errors import GraphbuildError, warn
 from graphbuild.core.numbers import Array
 from graphbuild.pictures import tex
 from graphbuild.pictures.lettering import Text, one_line
-from graphbuild.pictures.scene import FAINT, INK, MUTED, Dots
+from graphbuild.pictures.scene import FAINT, INK, MUTED, Dots, anticlockwise
 from graphbuild.pictures.sheet import Sheet, Stroke
 
 # TeX Live gives pdflatex 5,000,000 words, of which LaTeX with TikZ takes 1,850,000. The rest is shared with the paper.
 _MOST_WORDS = 2_400_000
-# What each takes: measured, and rounded up.
-_WORDS = {"lines": 48, "arrows": 300, "corners": 48, "clear corners": 96, "dots": 150, "labels": 400, "letters": 8}
 _IN_A_PATH = 100  # TikZ takes a time that grows with the square of the length of a path
 
 
@@ -40,26 +38,20 @@ def picture(sheet: Sheet) -> str:
 
 
 def _check_size(sheet: Sheet) -> None:
-    counts = {
-        "lines": sum(len(stroke.segments) for stroke in sheet.strokes if not stroke.has_heads),
-        "arrows": sum(len(stroke.segments) for stroke in sheet.strokes if stroke.has_heads),
-        "corners": sum(len(fill.corners) for fill in sheet.fills if fill.opacity == 1),
-        "clear corners": sum(len(fill.corners) for fill in sheet.fills if fill.opacity < 1),
-        "dots": sum(len(dots.points) for dots in sheet.dots),
-        "labels": len(sheet.texts),
-        "letters": sum(len(tex.as_tex(text.text)) for text in sheet.texts),
+    sizes = {  # how many there are, and the words that each takes: measured, and rounded up
+        "lines": (sum(len(stroke.segments) for stroke in sheet.strokes if not stroke.has_heads), 48),
+        "arrows": (sum(len(stroke.segments) for stroke in sheet.strokes if stroke.has_heads), 300),
+        "dots": (sum(len(dots.points) for dots in sheet.dots), 150),
     }
-    if sum(_WORDS[name] * count for name, count in counts.items()) > _MOST_WORDS:
-        parts = ", ".join(f"{count:,} {name}" for name in ("lines", "arrows", "dots") if (count := counts[name]))
+    words = sum(count * each for count, each in sizes.values())
+    words += sum(len(fill.corners) * (48 if fill.opacity == 1 else 96) for fill in sheet.fills)
+    if words + sum(400 + 8 * len(tex.as_tex(text.text)) for text in sheet.texts) > _MOST_WORDS:
+        parts = ", ".join(f"{count:,} {name}" for name, (count, _) in sizes.items() if count)
         raise GraphbuildError(f"the picture ({parts}) would not fit in TeX's memory; write a .pdf and include that")
 
 
-def _number(x: float) -> str:
-    return f"{round(x, 2) + 0.0:g}"
-
-
 def _pair(point: Array) -> str:
-    return "({},{})".format(*map(_number, point.tolist()))
+    return "({:g},{:g})".format(*(round(x, 2) + 0.0 for x in point.tolist()))
 
 
 def _paths(command: str, parts: list[str]) -> Iterator[str]:
@@ -84,11 +76,13 @@ class _Drawing:
     def lines(self) -> Iterator[str]:
         sheet = self._sheet
         for (color, opacity), fills in groupby(sheet.fills, lambda fill: fill[1:]):
-            name, shapes = self._color(color), [f"{self._joined(_anticlockwise(f.corners))} -- cycle" for f in fills]
+            name, outlines = self._color(color), [fill.corners for fill in fills]
             if opacity < 1:
-                yield from (f"\\fill[{name}, opacity={opacity}] {shape};" for shape in shapes)
-            else:  # the outline closes the gaps between pieces of a face
-                yield from _paths(f"\\filldraw[{name}, line width=0.3pt]", shapes)
+                yield from (f"\\fill[{name}, opacity={opacity}] {self._joined(x)} -- cycle;" for x in outlines)
+                continue
+            # The outline closes the gaps between pieces of a face. Opposite senses would leave an overlap empty.
+            shapes = [f"{self._joined(anticlockwise(x))} -- cycle" for x in outlines]
+            yield from _paths(f"\\filldraw[{name}, line width=0.3pt]", shapes)
         for stroke in sheet.strokes:
             yield from self._stroke(stroke)
         for text in sheet.texts:
@@ -119,7 +113,7 @@ class _Drawing:
         if dots.is_square:
             shapes = [f"{_pair(point - size / 2)} rectangle {_pair(point + size / 2)}" for point in points]
         else:
-            shapes = [f"{_pair(point)} circle ({_number(size / 2)}pt)" for point in points]
+            shapes = [f"{_pair(point)} circle ({round(size / 2, 2):g}pt)" for point in points]
         return _paths(f"\\filldraw[{style}]", shapes)
 
     def _text(self, text: Text) -> str:
@@ -144,9 +138,3 @@ class _Drawing:
                 yield self._node(at + 5 * across, (-k, k - 1), 8, FAINT, str(tick).replace("-", "−"))
             gap = 12 + 5 * max((len(str(tick)) for tick in ticks), default=0) if k else 18
             yield self._node(end / 2 + gap * across, (0, 2 * k - 1), 9, FAINT, name, ", rotate=90" * k)
-
-
-def _anticlockwise(corners: Array) -> Array:
-    """Polygons of one path that ran opposite ways round would leave their overlap empty."""
-    x, y = (corners - corners[0]).T
-    return corners if x @ np.roll(y, -1) >= y @ np.roll(x, -1) else corners[::-1]

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from graphbuild.complexes.layout import plane
 from graphbuild.core.numbers import Array, to_float
 from graphbuild.pictures.graphs import MOST_DOTS, MOST_LABELS
 from graphbuild.pictures.lettering import one_line, width_of
@@ -105,20 +106,16 @@ def _circular(tree: Tree, supports: dict[int, str]) -> _Plan:
         scene = Scene(scale=1, type_size=outer / 30, pen=round(max(min(outer * step / 3, 0.5), 0.1), 2))
     unit = (outer - hole) / (depths.max() or 1)
     radii, angles = hole + depths * unit, math.pi / 2 - (rows + 1) * step
-    away = _on_circle(angles)
+    away = plane(np.exp(1j * angles))
     points, starts = radii[:, None] * away, radii[np.maximum(tree.parents, 0), None] * away
     for v, a, b in forks.tolist():
-        arc = radii[v] * _on_circle(np.linspace(angles[a], angles[b], 2 + int((angles[a] - angles[b]) / 0.04)))
-        scene.solid += pairwise(arc)
+        arc = np.linspace(angles[a], angles[b], 2 + int((angles[a] - angles[b]) / 0.04))
+        scene.solid += pairwise(plane(radii[v] * np.exp(1j * arc)))
     ring = max([outer, *(radii[v] + 4 + 7 * width_of(one_line(text)) for v, text in supports.items())])
     named = [v for v in tree.leaves() if has_labels and tree.labels[v]]
     scene.dashed = [(points[v], ring * away[v]) for v in named]
     reach = ring + scene.type_size * max((width_of(one_line(str(tree.labels[v]))) for v in named), default=0)
     return _Plan(scene, points, starts, ring * away, away, unit, np.full(2, -0.85 * reach))
-
-
-def _on_circle(angles: Array) -> Array:
-    return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
 def _unrooted(tree: Tree, supports: dict[int, str]) -> _Plan:
