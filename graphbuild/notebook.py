@@ -5,8 +5,10 @@ under limits so tight that a large answer is refused at once.
 """
 
 import re
+from base64 import b64encode
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from html import escape
 from typing import Any, TypeAlias
 
 from graphbuild.building.balls.ball import Ball
@@ -15,6 +17,7 @@ from graphbuild.building.hulls.mustafin import MustafinFibre
 from graphbuild.building.membranes.intersection import Intersection
 from graphbuild.building.membranes.membrane import Membrane
 from graphbuild.building.orders.fixed_set import FixedSet
+from graphbuild.commands.summary import summary
 from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.core.errors import GraphbuildError, collected_warnings
 from graphbuild.core.limits import limit, limits
@@ -37,18 +40,14 @@ _TOO_LONG = ("newick", "basis", "taxa")  # for a summary
 Glance: TypeAlias = tuple[Facts, bool]
 
 
-def _are_small(matrices: Iterable[Matrix], columns: int) -> bool:
-    """Whether they have low rank, at most so many columns together, and short entries of low degree."""
-    text = ""
+def _in_building(result: Any, matrices: Iterable[Matrix], columns: int = 24) -> Glance:
+    """Small are matrices of low rank, with at most so many columns together, and short entries of low degree."""
+    facts, text = {"field": result.field.name, "rank": result.rank}, ""
     for matrix in matrices:
         if matrix.shape[0] > 4 or (columns := columns - matrix.shape[1]) < 0:
-            return False
+            return facts, False
         text += str(matrix)
-    return len(text) <= 2000 and not re.search(r"\^-?\d{3}", text)
-
-
-def _in_building(result: Any, matrices: Iterable[Matrix], columns: int = 24) -> Glance:
-    return {"field": result.field.name, "rank": result.rank}, _are_small(matrices, columns)
+    return facts, len(text) <= 2000 and not re.search(r"\^-?\d{3}", text)
 
 
 def _hull(hull: Hull) -> Glance:
@@ -69,10 +68,6 @@ def _quotient(Q: Quotient) -> Glance:
     return facts, Q.count_vertices() <= 100 and sum(Q.f_vector()) <= 1000
 
 
-def _cells(cells: CellDecomposition[Any]) -> Glance:
-    return {"cell_f_vector": cells.f_vector()}, len(cells) <= 500 and cells.dimension() <= 3
-
-
 # A result of any other kind shows its repr.
 GLANCES: dict[type, Callable[[Any], Glance]] = {
     Hull: _hull,
@@ -86,28 +81,22 @@ GLANCES: dict[type, Callable[[Any], Glance]] = {
     TropicalPolytope: lambda P: ({"bounded": P.is_bounded()}, P.size <= 4 and len(P.labels) <= 12),
     Polytrope: lambda Q: ({}, Q.size <= 4),
     TropicalLinearSpace: lambda L: ({}, L.matroid.size <= 8 and L.matroid.rank <= 3),
-    CellDecomposition: _cells,
+    CellDecomposition: lambda C: ({"cell_f_vector": C.f_vector()}, len(C) <= 500 and C.dimension() <= 3),
     Tree: lambda tree: ({"leaf_count": len(tree.leaves()), "node_count": len(tree.parents)}, len(tree.parents) <= 200),
 }
 
 
 def _computed(view: View) -> Facts:
     """What the command would print."""
-    result = view.result
-    if isinstance(result, Measured):
+    if isinstance(view.result, Measured):
         return view.facts()
-    return result.facts() if isinstance(result, Reported) else {}
+    return view.result.facts() if isinstance(view.result, Reported) else {}
 
 
 def as_html(result: Result) -> str | None:
     glance = next((GLANCES[kind] for kind in type(result).__mro__ if kind in GLANCES), None)
     if glance is None:
         return None
-    from base64 import b64encode
-    from html import escape
-
-    from graphbuild.commands.summary import summary
-
     (facts, is_small), view, image = glance(result), View(result), ""
     # A quotient is listed already, and its picture would weigh too much for these limits.
     tight = {} if isinstance(result, Quotient) else {name: min(size, limit(name)) for name, size in _TIGHT.items()}

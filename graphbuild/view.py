@@ -16,36 +16,14 @@ if TYPE_CHECKING:
 LAYOUTS = ("rectangular", "circular", "unrooted")  # of the picture of a tree
 
 
-class Described(Protocol):
-    """A result that a report can name and count."""
-
-    @property
-    def _title(self) -> str: ...
-    def facts(self) -> Facts: ...
-    def count_vertices(self) -> int: ...
-
-
 @runtime_checkable
 class HasComplex(Protocol):
     def complex(self) -> FlagComplex: ...
 
 
 @runtime_checkable
-class HasTree(Protocol):
-    def tree(self) -> Tree: ...
-
-
-@runtime_checkable
-class Windowed(Protocol):
-    """A union of cells, whose vertices can be listed within a radius of a centre."""
-
-    def cells(self) -> Cells: ...
-    def complex(self, radius: int | None, center: Any) -> FlagComplex: ...
-
-
-@runtime_checkable
 class Measured(Protocol):
-    """What a report asks of a result with a window, which need not have cells."""
+    """What a report asks of a result whose vertices are listed within a radius of a centre."""
 
     def complex(self, radius: int | None, center: Any) -> FlagComplex: ...
     def default_radius(self, center: Any) -> int | None: ...
@@ -70,7 +48,7 @@ class View:
         self.result, self.radius, self.center, self.layout = result, radius, center, layout
         if layout not in (None, *LAYOUTS):
             raise GraphbuildError(f"the layout is one of {listed(LAYOUTS)}, not {quoted(layout)}")
-        self._has_cells = isinstance(result, Windowed)
+        self._has_cells = hasattr(result, "cells")
         self.has_window = self._has_cells or isinstance(result, Measured)
         if not self.has_window and (radius is not None or center is not None):
             raise GraphbuildError(f"a {type(result).__name__} takes no radius or centre")
@@ -79,17 +57,16 @@ class View:
     def complex(self) -> FlagComplex:
         if isinstance(self.result, FlagComplex):
             return self.result
-        if self.has_window:
-            return self.result.complex(self.radius, self.center)
         if not isinstance(self.result, HasComplex):
             raise GraphbuildError(f"a {type(self.result).__name__} has no graph to write or draw")
-        return self.result.complex()
+        result: Any = self.result
+        return result.complex(self.radius, self.center) if self.has_window else result.complex()
 
     @cached_property
     def tree(self) -> Tree:
         if isinstance(self.result, Tree):
             return self.result
-        if not isinstance(self.result, HasTree):
+        if not hasattr(self.result, "tree"):
             raise GraphbuildError("only trees, and hulls and membranes for d = 2, can be written as a tree")
         return self.result.tree()
 
@@ -104,37 +81,34 @@ class View:
         """Why there is no triangulation, if there is none."""
         return self.result._obstacle() if self.has_window else None
 
-    def count(self) -> int:
-        return self.result.count_vertices(*((self._shown_radius, self.center) if self.has_window else ()))
-
     @cached_property
     def _shown_radius(self) -> int | None:
-        result: Measured = self.result
-        return result.default_radius(self.center) if self.radius is None and not result.is_bounded() else self.radius
+        is_infinite = self.has_window and self.radius is None and not self.result.is_bounded()
+        return self.result.default_radius(self.center) if is_infinite else self.radius
 
     def window_facts(self) -> Facts:
-        if not self.has_window or (radius := self._shown_radius) is None:
+        if (radius := self._shown_radius) is None:
             return {}
-        result: Measured = self.result
         facts: Facts = {}
         if self.radius is None and self._has_cells:
             warn(f"the result is infinite; radius {radius} shows every bounded cell and the start of every ray")
             facts["cell_f_vector"] = self.cells.f_vector()
         elif self.radius is None:
             warn(f"the result is infinite; only the part within radius {radius} is shown, unless you give another")
-        return facts | {"radius": radius} | result._center_facts(self.center)
+        return facts | {"radius": radius} | self.result._center_facts(self.center)
 
     def facts(self, count: bool = False, cells: bool = False) -> Facts:
         """What the result is, and the size of its complex; or only its count of vertices, or its cells."""
-        result: Described = self.result
         if count and cells:
             raise GraphbuildError("ask for the count or for the cells, not for both")
         if cells and (self.radius is not None or self.center is not None):
             raise GraphbuildError("the cells are those of the whole result, so they take no radius or centre")
-        facts = {"result": result._title, **result.facts()}
+        facts = {"result": self.result._title, **self.result.facts()}
         if not (count or cells) and (obstacle := self.obstacle):
             warn(obstacle)
             cells = True
         if cells:
             return facts | {"cell_f_vector": self.cells.f_vector(), "dimension": self.cells.dimension()}
-        return facts | self.window_facts() | ({"vertex_count": self.count()} if count else self.complex.facts())
+        facts |= self.window_facts()
+        window = (self._shown_radius, self.center) if self.has_window else ()
+        return facts | ({"vertex_count": self.result.count_vertices(*window)} if count else self.complex.facts())

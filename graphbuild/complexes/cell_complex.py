@@ -5,10 +5,10 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import TYPE_CHECKING
 
+from graphbuild.complexes.homology import ChainComplex
+
 if TYPE_CHECKING:
     import scipy.sparse
-
-    from graphbuild.complexes.homology import ChainComplex
 
 
 class CellComplex:

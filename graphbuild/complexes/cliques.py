@@ -6,12 +6,12 @@ and some of its pivots. So cliques are counted without being listed, however lar
 """
 
 import math
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import combinations
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from graphbuild.complexes.simplices import in_order
 from graphbuild.core.kernels import Buffer, Int32_1D, Int32_2D, Int64_1D, Int64_2D, Kernel, budgets, grown, subroutine
@@ -33,62 +33,47 @@ class SearchedCliques:
         self._offsets, self._neighbors = offsets, neighbors
 
     @cached_property
-    def _leaves(self) -> tuple[Array, Array]:
-        """One row (held, pivots, is maximal) for each leaf, and all their vertices, the held ones first."""
-        n = len(self._offsets) - 1
-        # A clique is found from its vertex of least degree.
-        rank = np.argsort(np.argsort(np.diff(self._offsets), kind="stable"))
+    def _leaves(self) -> list[tuple[int, int, bool, Array]]:
+        """(held, pivots, is maximal, rows) for each shape of leaf. A row has the vertices of one, the held first."""
+        graph, n = (self._offsets, self._neighbors), len(self._offsets) - 1
         stack = np.empty((len(self._neighbors) + 1, 2), dtype=np.int32)
         levels = np.empty((math.isqrt(len(self._neighbors)) + 3, 5), dtype=np.int64)
         leaves, vertices = np.empty((2 * n + 8, 3), np.int32), np.empty(6 * n + 8, np.int32)
-        graph = _Graph(self._offsets, self._neighbors, rank)
-        root = count = used = 0
+        root, count, used, slices = 0, 0, 0, budgets()
         with progress("cliques", n) as report:
-            for budget in budgets():
-                root, count, used, full = _search(
-                    budget, graph, stack, levels, leaves, vertices, root, count, used, budget
-                )
+            while root < n:
+                budget, work = next(slices), (stack, levels, leaves, vertices)
+                root, count, used, full = _search(budget, *graph, *work, root, count, used, budget)
                 report(root)
-                if root == n:
-                    break
                 if full:
                     check_limit("simplices", max(count, full - 1), "the clique search has {} branches or more")
                     leaves, vertices = grown(leaves, 2 * len(leaves)), grown(vertices, 2 * len(vertices))
-        return leaves[:count], vertices[:used]
-
-    def _groups(self) -> Iterator[tuple[int, int, Array]]:
-        """(held, pivots, which leaves) for each shape of leaf."""
-        leaves = self._leaves[0]
-        shapes = leaves[:, 0].astype(np.int64) << 32 | leaves[:, 1]
-        for shape in np.unique(shapes).tolist():
-            yield shape >> 32, shape % 2**32, shapes == shape
-
-    def _rows(self, chosen: Array, size: int) -> Array:
-        leaves, vertices = self._leaves
-        ends = np.cumsum(leaves[:, 0] + leaves[:, 1], dtype=np.int64)
-        return vertices[ends[chosen, None] - size + np.arange(size)]
+        held, pivots, is_maximal = leaves[:count].T.astype(np.int64)
+        shapes, starts, found = held << 32 | pivots << 1 | is_maximal, np.cumsum(held + pivots) - held - pivots, []
+        for shape in np.unique(shapes):
+            h, p, m = leaves[(chosen := np.flatnonzero(shapes == shape))[0]].tolist()
+            found.append((h, p, bool(m), sliding_window_view(vertices, h + p)[starts[chosen]]))
+        return found
 
     def counts(self) -> list[int]:
-        counts: list[int] = []
-        for held, pivots, chosen in self._groups():
-            counts += [0] * (held + pivots - len(counts))
-            many = int(chosen.sum())
+        counts = [0] * max(held + pivots for held, pivots, _, _ in self._leaves)
+        for held, pivots, _, rows in self._leaves:
             for k in range(pivots + 1):
-                counts[held + k - 1] += many * math.comb(pivots, k)
+                counts[held + k - 1] += len(rows) * math.comb(pivots, k)
         return counts
 
     def of_size(self, size: int) -> Array:
         parts = [np.empty((0, size), dtype=np.int32)]
-        for held, pivots, chosen in self._groups():
+        for held, pivots, _, rows in self._leaves:
             if held <= size <= held + pivots:
                 picks = [[*range(held), *c] for c in combinations(range(held, held + pivots), size - held)]
-                parts.append(self._rows(chosen, held + pivots)[:, picks].reshape(-1, size))
+                parts.append(rows[:, picks].reshape(-1, size))
         return in_order(np.concatenate(parts))
 
     def maximal(self) -> list[Array]:
-        leaves = self._leaves[0]
-        sizes = (leaves[:, 0] + leaves[:, 1]) * leaves[:, 2]
-        return [in_order(self._rows(sizes == size, size)) for size in np.unique(sizes).tolist() if size]
+        parts = [rows for _, _, is_maximal, rows in self._leaves if is_maximal]
+        sizes = {rows.shape[1] for rows in parts}
+        return [in_order(np.concatenate([rows for rows in parts if rows.shape[1] == size])) for size in sizes]
 
 
 @subroutine
@@ -125,26 +110,18 @@ def _best_pivot(offsets: Buffer, neighbors: Buffer, stack: Buffer, start: int, e
 _VERTEX, _HELD, _END, _PIVOT, _NEXT = range(5)
 
 
-class _Graph(NamedTuple):
-    offsets: Int64_1D
-    neighbors: Int32_1D
-    rank: Int64_1D
-
-
 @Kernel
 def _search(
-    graph: _Graph, stack: Int32_2D, levels: Int64_2D, leaves: Int32_2D, vertices: Int32_1D, root: int, count: int,
-    used: int, budget: int,
+    offsets: Int64_1D, neighbors: Int32_1D, stack: Int32_2D, levels: Int64_2D, leaves: Int32_2D, vertices: Int32_1D,
+    root: int, count: int, used: int, budget: int,
 ) -> tuple[int, int, int, int]:  # fmt: skip
     """Rows of ``stack`` are (common neighbour, whether it is still open). If the output fills up, the last
     value returned is one more than the leaves met, and the others are those before this root."""
-    offsets, neighbors, rank = graph
-    while root < len(rank) and budget > 0:
-        before, used_before, end = count, used, 0
-        for e in range(offsets[root], offsets[root + 1]):
-            stack[end, 0], stack[end, 1] = neighbors[e], int(rank[neighbors[e]] > rank[root])
-            end += 1
-        depth = 0
+    while root < len(offsets) - 1 and budget > 0:
+        before, used_before, end, depth = count, used, offsets[root + 1] - offsets[root], 0
+        for a in range(end):  # a clique is found from its first vertex of least degree
+            v = neighbors[offsets[root] + a]
+            stack[a, 0], stack[a, 1] = v, int(offsets[v + 1] - offsets[v] + int(v > root) > end)
         levels[0, _VERTEX], levels[0, _HELD], levels[0, _END], levels[0, _NEXT] = root, 1, end, -1
         while depth >= 0:
             start, end = levels[depth - 1, _END] if depth else 0, levels[depth, _END]
@@ -153,9 +130,7 @@ def _search(
             is_held = place >= 0
             if is_held:
                 pivot = stack[levels[depth, _PIVOT], 0]
-                while place < end and not (
-                    stack[place, 1] and not _adjacent(offsets, neighbors, pivot, stack[place, 0])
-                ):
+                while place < end and (not stack[place, 1] or _adjacent(offsets, neighbors, pivot, stack[place, 0])):
                     place += 1
                 levels[depth, _NEXT] = place + 1
             else:

@@ -46,7 +46,9 @@ def read_graph(graph: Any, count: int | None) -> tuple[Vertices, Array, Columns]
             "as_undirected())"
         )
     if hasattr(graph, "get_edgelist"):
-        (vertices, edges, columns), remedy = _from_igraph(graph), "call simplify() first"
+        attributes, columns = ({key: items[key] for key in items.attributes()} for items in (graph.vs, graph.es))
+        vertices = Vertices(graph.vcount(), attributes=attributes, properties={k: graph[k] for k in graph.attributes()})
+        edges, remedy = graph.get_edgelist(), "call simplify() first"
     elif hasattr(graph, "adjacency"):
         (vertices, edges, columns), remedy = _from_networkx(graph), "give networkx.Graph(G) without its selfloop_edges"
     else:
@@ -59,12 +61,6 @@ def read_graph(graph: Any, count: int | None) -> tuple[Vertices, Array, Columns]
         )
     vertices.has_given_positions = True
     return vertices, *sorted_edges(pairs, columns)
-
-
-def _from_igraph(graph: Any) -> tuple[Vertices, Any, Columns]:
-    attributes, columns = ({key: items[key] for key in items.attributes()} for items in (graph.vs, graph.es))
-    properties = {key: graph[key] for key in graph.attributes()}
-    return Vertices(graph.vcount(), attributes=attributes, properties=properties), graph.get_edgelist(), columns
 
 
 def _from_networkx(graph: Any) -> tuple[Vertices, Any, Columns]:

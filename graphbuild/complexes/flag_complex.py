@@ -12,6 +12,7 @@ from graphbuild.complexes import conversion, layout
 from graphbuild.complexes.cell_complex import CellComplex
 from graphbuild.complexes.cliques import Cliques, SearchedCliques
 from graphbuild.complexes.conversion import GraphLike
+from graphbuild.complexes.homology import ChainComplex, simplicial_boundaries
 from graphbuild.complexes.matching import combined
 from graphbuild.complexes.paths import Lengths, Steps, length_key
 from graphbuild.complexes.simplices import Simplices, in_order
@@ -25,8 +26,6 @@ if TYPE_CHECKING:
     import igraph
     import networkx
     import scipy.sparse
-
-    from graphbuild.complexes.homology import ChainComplex
 
 # A vertex by its id, by its label or name as a string, by its coordinates, or as a lattice, class or matrix.
 VertexLike: TypeAlias = object
@@ -107,7 +106,7 @@ class FlagComplex(Result, Reported, CellComplex):
     def _find(self, vertex: Any) -> int | None:
         if not _is_id(vertex):
             return self._vertex_set.find(vertex, self)
-        named = self._vertex_set.named_by(vertex if isinstance(vertex, int) else int(vertex))
+        named = self._vertex_set.named_by(vertex)
         if not 0 <= (i := int(vertex)) < len(self):
             return named
         if named not in (None, i):
@@ -236,9 +235,7 @@ class FlagComplex(Result, Reported, CellComplex):
         for v in asked:
             if not (_is_id(v) and 0 <= int(v) < len(self)):
                 return vertices.kept_nodes(ids)
-        is_node = vertices.has_given_names and all(
-            vertices.named_by(v if type(v) is Id else int(v)) is not None for v in asked
-        )
+        is_node = vertices.has_given_names and all(vertices.named_by(v) is not None for v in asked)
         if is_node and any((name := vertices.name(i)) != str(i) and name.removeprefix("-").isdecimal() for i in ids):
             raise self._two_readings(int(asked[0]))
         return ids
@@ -293,8 +290,6 @@ class FlagComplex(Result, Reported, CellComplex):
         return sum(self._f_vector[::2]) - sum(self._f_vector[1::2])
 
     def _chains_for(self, prime: int | None = None, is_integral: bool = False) -> ChainComplex:
-        from graphbuild.complexes.homology import ChainComplex, simplicial_boundaries
-
         check_limit("simplices", sum(self._f_vector), "homology needs all {} simplices of this complex")
         simplices = [self._cliques.of_size(k + 1) for k in range(1, len(self._f_vector))]
         return ChainComplex(len(self), list(simplicial_boundaries(len(self), simplices)))
@@ -413,16 +408,12 @@ class FlagComplex(Result, Reported, CellComplex):
 
     @cached_property
     def _metrics(self) -> dict[LengthKey, Steps | Lengths]:
-        return {False: Steps(*self._adjacency_arrays)}
+        return {}
 
     def _metric(self, key: LengthKey) -> Steps | Lengths:
         if key not in self._metrics:
-            if key is None:
-                self._metrics[key] = self._metric(length_key(self._edge_attributes) or False)
-            else:
-                self._metrics[key] = Lengths(
-                    len(self), self._edges, self._edge_attributes, key or "", self._vertex_set.name
-                )
+            name = length_key(self._edge_attributes) if key is None else key
+            self._metrics[key] = Lengths(self, name) if name not in (None, False) else Steps(*self._adjacency_arrays)
         return self._metrics[key]
 
     def distance(self, a: VertexLike, b: VertexLike, lengths: LengthKey = None) -> Number:

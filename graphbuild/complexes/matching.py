@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from graphbuild.complexes.vertices import Columns, Graph, ListedVertices, Vertices, add_column
+from graphbuild.complexes.vertices import Columns, Graph, ListedVertices, SelectedVertices, Vertices, add_column
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import check_memory
 from graphbuild.core.numbers import Array
@@ -34,10 +34,9 @@ def combined(X: Graph, Y: Graph, keep_all: bool) -> tuple[Vertices, Array, Colum
         # A picture and the components of a fibre are those of one complex.
         ours = ["label", *"xy" * (not part.has_given_positions), *["component"] * ("field" in part.properties)]
         _carry(attributes, {key: x for key, x in part.attributes.items() if key not in ours}, new, len(nodes))
-        _carry(
-            edge_attributes, Z._edge_attributes, np.where(np.isin(own, edges), edges.searchsorted(own), -1), len(edges)
-        )
-    vertices = parts[not parts[0].count].with_nodes(nodes, list(marks))
+        kept = np.where(np.isin(own, edges), edges.searchsorted(own), -1)
+        _carry(edge_attributes, Z._edge_attributes, kept, len(edges))
+    vertices = parts[not parts[0].count].whole.with_nodes(nodes, list(marks))
     vertices.has_given_names = any(part.has_given_names for part in parts)
     vertices.has_given_positions = bool(attributes.keys() & {"x", "y"})
     vertices.attributes |= attributes
@@ -45,7 +44,7 @@ def combined(X: Graph, Y: Graph, keep_all: bool) -> tuple[Vertices, Array, Colum
         vertices.properties |= parts[0].properties
     if labels := _labels_by_node(Y, second) | _labels_by_node(X, first):
         vertices.attributes["label"] = [labels.get(node) for node in nodes]
-        if (origin := parts[0].origin(X)) == parts[1].origin(Y):
+        if (origin := _origin(X)) == _origin(Y):
             vertices.inherited_origin = origin
     return vertices, np.stack([edges % 2**32, edges >> 32], axis=1).astype(np.int32), edge_attributes
 
@@ -62,7 +61,7 @@ def _matched_nodes(X: Graph, Y: Graph) -> tuple[list[Hashable], list[Hashable]]:
     first, second = (list(Z._vertex_set.nodes(range(Z._vertex_set.count))) for Z in (X, Y))
     first, second = _as_numbers(X, first, second), _as_numbers(Y, second, first)
     mine, theirs = _labels_by_node(X, first), _labels_by_node(Y, second)
-    if not (mine and theirs) or X._vertex_set.origin(X) == Y._vertex_set.origin(Y):
+    if not (mine and theirs) or _origin(X) == _origin(Y):
         return first, second
     # A number says which vertex is meant only if a label bears it out.
     for node, label in mine.items():
@@ -74,9 +73,20 @@ def _matched_nodes(X: Graph, Y: Graph) -> tuple[list[Hashable], list[Hashable]]:
     return first, second
 
 
+def _labels(X: Graph) -> list[Any]:
+    """Those that came with a graph or a tree."""
+    return X._vertex_set.attributes.get("label") or X._vertex_set.attributes.get("name", [])
+
+
+def _origin(X: Graph) -> object:
+    """Tells the labelled graph of which this is a part from any other."""
+    if isinstance(X._vertex_set, SelectedVertices):
+        return _origin(X._vertex_set._parent)
+    return X._vertex_set.inherited_origin or (X.edges().tobytes(), list(_labels(X)))
+
+
 def _labels_by_node(X: Graph, nodes: Sequence[Hashable]) -> dict[Hashable, str]:
-    labels = X._vertex_set.given_labels()
-    pairs = zip(nodes, labels, strict=False)
+    pairs = zip(nodes, _labels(X), strict=False)
     return {node: str(x) for node, x in pairs if x is not None and isinstance(node, int | str)}
 
 

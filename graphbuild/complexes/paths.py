@@ -1,14 +1,14 @@
 """Shortest paths: by the number of edges, and by their lengths."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from heapq import heappop, heappush
 from typing import Any
 
 import numpy as np
 
-from graphbuild.complexes.vertices import Columns
+from graphbuild.complexes.vertices import Columns, Graph
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.kernels import Int32_1D, Int32_2D, Int64_1D, Kernel
 from graphbuild.core.limits import check_memory
@@ -24,16 +24,14 @@ def _meet(offsets: Int64_1D, neighbors: Int32_1D, work: Int32_2D, a: int, b: int
     """Grow the smaller of two spheres around a and b until they touch, and leave a path in ``work``.
 
     Returns its number of vertices; 0 if there is none, and -1 if the budget ran out. The depths are 1, 2, ... from a
-    and -1, -2, ... from b, and are all 0 before and after. The queues of a and b grow from the two ends.
+    and -1, -2, ... from b, and are all 0 before and after. Each sphere is a stretch of the one queue.
     """
-    n = len(offsets) - 1
-    work[_DEPTH, a], work[_DEPTH, b], work[_QUEUE, 0], work[_QUEUE, n - 1] = 1, -1, a, b
-    low, low_end, high, high_end, count = 0, 1, n - 1, n - 2, 0
-    while count == 0 and low < low_end and high > high_end and budget >= 0:
-        side = 1 if low_end - low <= high - high_end else -1
-        start, stop = (low, low_end) if side == 1 else (high, high_end)
-        end = stop
-        for place in range(start, stop, side):
+    work[_DEPTH, a], work[_DEPTH, b], work[_QUEUE, 0], work[_QUEUE, 1] = 1, -1, a, b
+    around_a, around_b, end, count = (0, 1), (1, 2), 2, 0
+    while count == 0 and budget >= 0 and around_a[0] < around_a[1] and around_b[0] < around_b[1]:
+        side, start = 1 if around_a[1] - around_a[0] <= around_b[1] - around_b[0] else -1, end
+        first, last = around_a if side == 1 else around_b
+        for place in range(first, last):
             v = work[_QUEUE, place]
             budget -= offsets[v + 1] - offsets[v]
             if budget < 0 or count:
@@ -42,31 +40,24 @@ def _meet(offsets: Int64_1D, neighbors: Int32_1D, work: Int32_2D, a: int, b: int
                 u = neighbors[e]
                 if work[_DEPTH, u] == 0:
                     work[_DEPTH, u], work[_PARENT, u], work[_QUEUE, end] = work[_DEPTH, v] + side, v, u
-                    end += side
+                    end += 1
                 elif work[_DEPTH, u] * side < 0:
                     count = abs(work[_DEPTH, u] - work[_DEPTH, v])
-        if side == 1:
-            low, low_end = low if count else stop, end
-        else:
-            high, high_end = stop, end
-    if count:  # of all shortest paths the first in lexicographic order, which is the order of the queue of a
-        k = work[_DEPTH, work[_QUEUE, low]]
-        v = work[_PATH, k - 1] = work[_QUEUE, low]
+        if not count:
+            around_a, around_b = ((start, end), around_b) if side == 1 else (around_a, (start, end))
+    if count:  # of all shortest paths the first in lexicographic order, which is the order of the sphere around a
+        place = around_a[0]
+        depth = k = work[_DEPTH, work[_QUEUE, place]]
         while k < count:
-            e = offsets[v]
-            while e < offsets[v + 1] and work[_DEPTH, neighbors[e]] != k - count:
-                e += 1
-            if e < offsets[v + 1]:
-                v = work[_PATH, k] = neighbors[e]
-                k += 1
-            else:
-                low += 1
-                v = work[_PATH, k - 1] = work[_QUEUE, low]
-        for k in range(work[_DEPTH, work[_QUEUE, low]] - 1, 0, -1):
+            if k == depth:  # try the next vertex of the sphere, until one leads on
+                work[_PATH, k - 1], place = work[_QUEUE, place], place + 1
+            for e in range(offsets[work[_PATH, k - 1]], offsets[work[_PATH, k - 1] + 1]):
+                if work[_DEPTH, neighbors[e]] == k - count:
+                    work[_PATH, k], k = neighbors[e], k + 1
+                    break
+        for k in range(depth - 1, 0, -1):
             work[_PATH, k - 1] = work[_PARENT, work[_PATH, k]]
-    for place in range(low_end):
-        work[_DEPTH, work[_QUEUE, place]] = 0
-    for place in range(high_end + 1, n):
+    for place in range(end):
         work[_DEPTH, work[_QUEUE, place]] = 0
     return count if count or budget >= 0 else -1
 
@@ -142,11 +133,12 @@ class Lengths:
     shortest path that avoids all such edges is the shortest whatever their lengths; any other is refused.
     """
 
-    def __init__(self, count: int, edges: Array, columns: Columns, key: str, name: Callable[[int], str]) -> None:
+    def __init__(self, graph: Graph, key: str) -> None:
+        edges, columns = graph.edges(), graph._edge_attributes
         if key not in columns:
             raise GraphbuildError(f"the edges have no attribute {quoted(key)}; they have {list(columns) or 'none'}")
         check_memory(len(edges), 300, "edges with their lengths")
-        self._key, self._edges, self._name, lengths = key, edges, name, []
+        self._key, self._edges, self._name, lengths = key, edges, graph._vertex_set.name, []
         given = exact_lengths(columns) if key == "length" else columns[key]
         try:
             for x, is_ray in zip(given, columns.get("ray") or [False] * len(edges), strict=True):
@@ -160,7 +152,7 @@ class Lengths:
             x if x is None or isinstance(x, float) else x.numerator * unit // x.denominator for x in lengths
         ]
         self._negative = next((e for e, x in enumerate(self._lengths) if x and x < 0), None)
-        self._arcs: list[list[tuple[int, int]]] = [[] for _ in range(count)]
+        self._arcs: list[list[tuple[int, int]]] = [[] for _ in range(graph._vertex_set.count)]
         for e, (u, v) in enumerate(edges.tolist()):
             self._arcs[u].append((v, e))
             self._arcs[v].append((u, e))
@@ -172,45 +164,38 @@ class Lengths:
         advice = "mend it, or count edges with --lengths none (in Python, lengths=False)"
         return GraphbuildError(f"{self._edge(e)} has {fault}; {advice}")
 
-    def _spread(self, a: int, came_by: dict[int, tuple[int, int]]) -> Iterator[tuple[Any, int]]:
-        """The distances and vertices from near to far, and for each the vertex and the edge before it."""
+    def _search(self, a: int, b: int | None, most: Number) -> dict[int, tuple[Any, int, int]]:
+        """For each vertex its distance from a, and the vertex and the edge before it; up to b, or to that distance."""
+        found: dict[int, tuple[Any, int, int]] = {}
         heap: list[tuple[Any, int, int, int]] = [(0, a, -1, -1)]
-        while heap:
+        while heap and (self._negative is not None or (b not in found and heap[0][0] <= most)):
             distance, v, before, edge = heappop(heap)
-            if v not in came_by:
-                came_by[v] = before, edge
-                yield distance, v
+            if v not in found:
+                found[v] = distance, before, edge
                 for u, e in self._arcs[v]:
-                    if u not in came_by:
+                    if u not in found:
                         heappush(heap, (distance + (self._lengths[e] or 0), u, v, e))
                     elif e != edge and self._negative is not None:  # in a tree, as of neighbor joining, it does no harm
                         raise self._refusal(self._negative, f"a negative {self._key}, and the graph has a cycle")
-
-    def _reached(self, a: int, came_by: dict[int, tuple[int, int]]) -> Iterator[tuple[Any, int]]:
-        found = self._spread(a, came_by)
-        return found if self._negative is None else iter(sorted(found))
+        return found
 
     def _check(self, e: int) -> None:
         if e >= 0 and self._lengths[e] is None:
             raise self._refusal(e, f"no {self._key}, which the answer needs")
 
     def path(self, a: int, b: int) -> tuple[Number, list[int]]:
-        came_by: dict[int, tuple[int, int]] = {}
-        total, path = next((x for x, v in self._reached(a, came_by) if v == b), math.inf), []
-        while b in came_by:
+        found, path = self._search(a, b, math.inf), []
+        total = found[b][0] if b in found else math.inf
+        while b in found:
             path.append(b)
-            b, edge = came_by[b]
+            _, b, edge = found[b]
             if total != math.inf:
                 self._check(edge)
         total = total if total == math.inf else ratio(total, self._unit)
         return to_float(total) if self._are_floats else total, path[::-1]
 
     def ball(self, center: int, radius: Number) -> list[int]:
-        came_by: dict[int, tuple[int, int]] = {}
-        ids, most = [], math.floor(radius * self._unit)
-        for distance, v in self._reached(center, came_by):
-            if distance > most:
-                break
-            self._check(came_by[v][1])
-            ids.append(v)
-        return ids
+        found = self._search(center, None, most := math.floor(radius * self._unit))
+        for _, _, edge in found.values():
+            self._check(edge)
+        return [v for v, (distance, _, _) in found.items() if distance <= most]

@@ -3,17 +3,18 @@
 import itertools
 import json
 import re
-from bisect import bisect_left
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from operator import mul
 from typing import Any, Protocol
 
 import numpy as np
 
-from graphbuild.complexes.kept import Kept
 from graphbuild.core.errors import GraphbuildError, quoted
-from graphbuild.core.limits import check_memory
+from graphbuild.core.limits import check_memory, limit
 from graphbuild.core.numbers import MINUS_SIGNS, Array, digits, exact, integer_array
 from graphbuild.core.results import pickled
 from graphbuild.notation.grids import as_list
@@ -21,6 +22,7 @@ from graphbuild.notation.grids import as_list
 Columns = dict[str, list[Any]]
 
 _SMALL = 256  # vertices of a part
+_SHARE = 8  # a table of kept items takes at most this part of the limit on memory, and starts anew when it is full
 
 
 class Id(int):
@@ -32,10 +34,6 @@ def rows_of(columns: Columns, count: int) -> Iterator[dict[str, Any]]:
     return ({key: values[i] for key, values in columns.items() if values[i] is not None} for i in range(count))
 
 
-def _plain(x: Any) -> Any:
-    return x.tolist() if isinstance(x, np.ndarray) else x
-
-
 def add_column(columns: Columns, name: str, values: list[Any]) -> None:
     """A column of that name is filled up if the two agree. If not, this one is kept as name_2, or name_3, ..."""
     for key in itertools.chain([name], (f"{name}_{k}" for k in itertools.count(2))):
@@ -43,6 +41,10 @@ def add_column(columns: Columns, name: str, values: list[Any]) -> None:
         if all(x is None or y is None or x is y or _plain(x) == _plain(y) for x, y in pairs):
             columns[key] = [y if x is None else x for x, y in pairs] or values
             return
+
+
+def _plain(x: Any) -> Any:
+    return x.tolist() if isinstance(x, np.ndarray) else x
 
 
 def escaped(data: Mapping[str, Any], *ours: str) -> dict[str, Any]:
@@ -68,6 +70,34 @@ def is_point_text(text: str) -> bool:
     """Whether a text such as 0,1,-2 or (0, 1, -2) or [0 1 -2] gives coordinates."""
     inside = text.translate(MINUS_SIGNS).strip().removeprefix("(").removeprefix("[").rstrip(")]").strip()
     return re.fullmatch(r"-?[0-9]+(?:[\s,]+-?[0-9]+)*", inside) is not None and not text.lstrip("-").isdigit()
+
+
+class Kept:
+    """Nodes or attributes by their ids. Threads may make an item twice, but none sees a table lose one.
+
+    Items cost less together. So each miss in a block makes twice as many as the one before: a few questions cost
+    a few items, and a loop costs a few calls for each block.
+    """
+
+    def __init__(self, count: int, block: int, each: int) -> None:
+        self._count, self._block, self._each = count, block, each
+        self._items: dict[int, Any] = {}
+        self._misses: Counter[int] = Counter()
+
+    def get(self, ids: Sequence[int], make: Callable[[list[int]], Iterable[Any]]) -> list[Any]:
+        items, size = self._items, self._block
+        if missing := {i for i in ids if i not in items}:
+            room = limit("memory") // (_SHARE * self._each)
+            if size > 1:
+                for block, i in {i // size: i for i in missing}.items():
+                    if len(missing) + (span := min(2 ** self._misses[block], size)) <= room:
+                        missing.update(range(start := i - i % span, min(start + span, self._count)))
+                        self._misses[block] += 1 if self._misses[block] else 2
+            if len(items) + len(missing) > room:
+                items, self._items, self._misses = {i: items[i] for i in ids if i in items}, {}, Counter()
+            wanted = sorted(i for i in missing if i not in items)
+            items.update(dict(zip(wanted, make(wanted), strict=True)))
+        return [items[i] for i in ids]
 
 
 @pickled
@@ -101,14 +131,11 @@ class Vertices:
     def name(self, i: int) -> str:
         return str(i) if self.names is None else self.names[i]
 
-    def node(self, i: int) -> Hashable:
-        if self.coordinates is not None:
-            return tuple(self.coordinates[i].tolist())
-        return i if self.names is None else self.names[i]
-
     def nodes(self, ids: Sequence[int]) -> Iterable[Hashable]:
-        """Many at once, which may be cheaper."""
-        return map(self.node, ids)
+        """What some of them stand for."""
+        if self.coordinates is not None:
+            return map(tuple, self.coordinates[list(ids)].tolist())
+        return ids if self.names is None else map(self.name, ids)
 
     @cached_property
     def _kept(self) -> tuple[Kept, Kept]:
@@ -144,14 +171,6 @@ class Vertices:
             return "bare names"
         on = f" on the elements {self.properties['support']}" if "support" in self.properties else ""
         return f"points of TP^{self.coordinates.shape[1] - 1}{on}"
-
-    def given_labels(self) -> Sequence[Any]:
-        """Those that came with a graph or a tree."""
-        return self.attributes.get("label") or self.attributes.get("name", ())
-
-    def origin(self, graph: Graph) -> object:
-        """Tells the labelled graph of which these are a part from any other."""
-        return self.inherited_origin or (graph.edges().tobytes(), list(self.given_labels()))
 
     @cached_property
     def inputs(self) -> dict[int, list[str]]:
@@ -195,9 +214,9 @@ class Vertices:
             raise GraphbuildError(f"a vertex here has {self.coordinates.shape[1]} coordinates, not {len(x)}")
         return self.at(x)
 
-    def named_by(self, number: int) -> int | None:
+    def named_by(self, number: Any) -> int | None:
         """The vertex that a user has given this integer as its name."""
-        return self._named.get(digits(number)) if self.has_given_names and type(number) is not Id else None
+        return self._named.get(digits(int(number))) if self.has_given_names and type(number) is not Id else None
 
     def find_each(self, keys: object, graph: Graph) -> Array | None:
         """For an array of classes the id of each, or -1. None for any other key."""
@@ -210,12 +229,8 @@ class Vertices:
         assert self.coordinates is not None
         (weights, hashes, ids), wanted = self._hashed, [c - x[0] for c in x]
         key = sum(map(mul, weights, wanted)) % 2**64
-        place = bisect_left(hashes, key)
-        while place < len(hashes) and hashes[place] == key:
-            if self.coordinates[ids[place]].tolist() == wanted:
-                return ids[place]
-            place += 1
-        return None
+        candidates = ids[bisect_left(hashes, key) : bisect_right(hashes, key)]
+        return next((i for i in candidates if self.coordinates[i].tolist() == wanted), None)
 
     @cached_property
     def _hashed(self) -> tuple[list[int], memoryview, memoryview]:
@@ -248,10 +263,9 @@ class Vertices:
 
     def _by_text(self, text: str) -> int | None:
         found = {*self._by_id(text), *self._labelled.get(text, ())}
-        if not found and text.startswith("id:"):
-            found = set(self._by_id(text[3:]))
-        if not found and text.startswith("label:"):
-            found = set(self._labelled.get(text[6:], ()))
+        if not found and text.startswith(("id:", "label:")):
+            kind, _, rest = text.partition(":")
+            found = set(self._by_id(rest) if kind == "id" else self._labelled.get(rest, ()))
         if len(found) > 1:
             a, b = (self.name(i) for i in sorted(found)[:2])
             raise GraphbuildError(f"{quoted(text)} is ambiguous: write id:{a} or id:{b}")
@@ -259,15 +273,16 @@ class Vertices:
 
     def with_nodes(self, nodes: Sequence[Any], marks: Sequence[tuple[str, int]]) -> "Vertices":
         """Other vertices of the same kind as these."""
-        if self.coordinates is None or not all(isinstance(x, tuple) and _is_point(x, self.coordinates) for x in nodes):
+        size = 0 if self.coordinates is None else self.coordinates.shape[1]
+        if not size or not all(_is_point(x, size) for x in nodes):
             return ListedVertices(nodes, marks)
-        points = integer_array(nodes).reshape(len(nodes), self.coordinates.shape[1])
+        points = integer_array(nodes).reshape(len(nodes), size)
         support = {key: x for key, x in self.properties.items() if key == "support"}
         return ListedVertices(nodes, marks, coordinates=points, properties=support)
 
 
-def _is_point(x: tuple[Any, ...], coordinates: Array) -> bool:
-    return len(x) == coordinates.shape[1] and all(type(c) is int for c in x) and x[0] == 0
+def _is_point(x: object, size: int) -> bool:
+    return isinstance(x, tuple) and len(x) == size and all(type(c) is int for c in x) and x[0] == 0
 
 
 class ListedVertices(Vertices):
@@ -280,13 +295,12 @@ class ListedVertices(Vertices):
         super().__init__(len(nodes), marks=marks, names=names if len(set(names)) == len(names) else None, **more)
         self._nodes, self._ids = nodes, {node: i for i, node in enumerate(nodes)}
 
-    def node(self, i: int) -> Hashable:
-        return self._nodes[i]
+    def nodes(self, ids: Sequence[int]) -> Iterable[Hashable]:
+        return (self._nodes[i] for i in ids)
 
     def find(self, key: Any, graph: Graph) -> int | None:
-        key = tuple(key) if isinstance(key, list) else key
-        if key in self._ids:
-            return self._ids[key]
+        with suppress(KeyError, TypeError):  # what has no hash is no node
+            return self._ids[tuple(key) if isinstance(key, list | np.ndarray) else key]
         return self._by_text(str(key)) if self.coordinates is None else super().find(key, graph)
 
 
@@ -294,8 +308,8 @@ class SelectedVertices(Vertices):
     """Some vertices of another complex, which keep their names there. The ids must ascend."""
 
     def __init__(self, parent: Graph, ids: Array) -> None:
-        self._parent, self._whole, self._ids = parent, parent._vertex_set, ids
-        whole = self._whole
+        whole = parent._vertex_set
+        self._parent, self._whole, self._ids = parent, whole, ids
         listed, inputs = ids.tolist(), whole.inputs
         self.has_given_names, self.has_given_positions = whole.has_given_names, whole.has_given_positions
         super().__init__(
@@ -307,19 +321,9 @@ class SelectedVertices(Vertices):
             properties=whole.properties,
         )
 
-    def _place(self, i: int | None) -> int | None:
-        place = bisect_left(self._ids, i) if i is not None else len(self._ids)
-        return place if place < len(self._ids) and self._ids[place] == i else None
-
     @property
     def whole(self) -> Vertices:
         return self._whole.whole
-
-    def origin(self, graph: Graph) -> object:
-        return self._whole.origin(self._parent)
-
-    def node(self, i: int) -> Hashable:
-        return self._whole.node(int(self._ids[i]))
 
     def nodes(self, ids: Sequence[int]) -> Iterable[Hashable]:
         """The links of a loop over all vertices share their nodes."""
@@ -339,7 +343,9 @@ class SelectedVertices(Vertices):
         return self._whole.columns(self._ids[ids])
 
     def find(self, key: Any, graph: Graph) -> int | None:
-        return self._place(self._whole.find(key, self._parent))
+        if (i := self._whole.find(key, self._parent)) is None:
+            return None
+        return place if (place := bisect_left(self._ids, i)) < self.count and self._ids[place] == i else None
 
     def find_each(self, keys: object, graph: Graph) -> Array | None:
         if (found := self._whole.find_each(keys, self._parent)) is None:
@@ -348,6 +354,3 @@ class SelectedVertices(Vertices):
 
     def classes(self, ids: Sequence[int]) -> Any:
         return self._whole.classes(self._ids[ids].tolist())
-
-    def with_nodes(self, nodes: Sequence[Any], marks: Sequence[tuple[str, int]]) -> Vertices:
-        return self._whole.with_nodes(nodes, marks)

@@ -1,4 +1,4 @@
-"""What convex polygons hide from an eye far up the third axis. Coordinates here are of the order of 1."""
+"""What convex polygons hide from an eye far up the third axis."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from graphbuild.core.numbers import Array
 
-_TINY = 1e-7  # more than the error of rounding, and less than anything that shows
+_TINY = 1e-7  # of the size of all polygons: more than the error of rounding, and less than anything that shows
 _MOST_TO_CUT = 2500  # polygons; so many are small, and an order by their centres will do
 
 
@@ -22,11 +22,17 @@ def normals(corners: Array) -> Array:
     return np.cross(spokes[:, :-1], spokes[:, 1:]).sum(axis=1)
 
 
+def _frame(corners: Array) -> tuple[Array, float]:
+    """An origin and a unit, in which the coordinates of padded polygons are of the order of 1."""
+    return (corners[0, 0], np.abs(corners - corners[0, 0]).max() or 1) if len(corners) else (np.zeros(3), 1)
+
+
 class Screens:
     """A point is hidden by a polygon if some affine functions are all positive: one for each side, one for depth."""
 
     def __init__(self, corners: Array) -> None:
-        normal = normals(corners)
+        self._origin, self._size = _frame(corners)
+        normal = normals(corners := (corners - self._origin) / self._size)
         is_facing = np.abs(normal[:, 2]) > _TINY * np.linalg.norm(normal, axis=1) + _TINY**2
         corners, normal = corners[is_facing], normal[is_facing]
         sides = np.roll(corners, -1, axis=1) - corners
@@ -40,7 +46,7 @@ class Screens:
     def _values(self, shapes: Array) -> Iterator[tuple[Array, Array]]:
         """In batches: the number of a shape for each polygon that may hide it, and the functions at its corners."""
         for start in range(0, len(shapes), step := 1 + 2**19 // (1 + len(self._lows))):
-            some = shapes[start : start + step]
+            some = (shapes[start : start + step] - self._origin) / self._size
             low, high = some.min(axis=1)[..., None], some.max(axis=1)[..., None]
             may = (low[:, 0] <= self._highs[:, 0]) & (low[:, 1] <= self._highs[:, 1]) & (low[:, 2] < self._highs[:, 2])
             which, screens = np.nonzero(may & (high[:, 0] >= self._lows[:, 0]) & (high[:, 1] >= self._lows[:, 1]))
@@ -82,7 +88,8 @@ def back_to_front(polygons: Sequence[Array]) -> list[tuple[int, Array]]:
     """Pieces of the polygons, with their numbers, in an order to paint them in: by binary space partition."""
     if len(polygons) > _MOST_TO_CUT:
         return sorted(enumerate(polygons), key=lambda piece: piece[1][:, 2].mean())
-    normal = normals(padded(polygons))
+    size = _frame(padded(polygons))[1]
+    normal = normals(padded(polygons) / size)
     area = np.linalg.norm(normal, axis=1)
     normal = normal / np.maximum(area, _TINY**2)[:, None] * np.where(normal[:, 2:] < 0, -1, 1)
     painted: list[tuple[int, Array]] = []
@@ -93,7 +100,7 @@ def back_to_front(polygons: Sequence[Array]) -> list[tuple[int, Array]]:
             painted += pieces
             continue
         first = pieces[0][0]
-        heights = (np.concatenate([corners for _, corners in pieces]) - polygons[first][0]) @ normal[first]
+        heights = (np.concatenate([corners for _, corners in pieces]) - polygons[first][0]) @ normal[first] / size
         heights = np.where(np.abs(heights) < _TINY, 0, heights).tolist()
         behind, level, ahead, start = [], pieces[:1], [], len(pieces[0][1])
         for k, corners in pieces[1:]:

@@ -19,20 +19,15 @@ _MOST_CURVED = 1500  # edges; of more, each is one straight line
 _STEPS = np.linspace(0, 1, 33)
 
 
-def _arc(a: complex, b: complex, bend: float) -> Array:
-    t = _STEPS if bend else np.linspace(0, 1, 3)
-    return a + (b - a) * (t + 4j * bend * t * (1 - t))
-
-
 def _arcs(a: complex, b: complex, count: int, points: Array) -> Iterator[Array]:
     """A bundle of parallel edges. A single one bends if it would run through a third vertex."""
     along = (points - a) / (b - a)
     passed = along[(abs(along.real - 0.5) < 0.45) & (abs(along.imag) * abs(b - a) < 0.06)]
-    if count == 1 and len(passed):
-        yield _arc(a, b, -np.copysign(0.14 / abs(b - a), passed[0].imag))
-    else:
-        gap = min(0.2 / max(abs(b - a), 1), 1 / count) * (1 if len(points) > 4 else 2.5 if count < 3 else 1.5)
-        yield from (_arc(a, b, (k - (count - 1) / 2) * gap) for k in range(count))
+    gap = min(0.2 / max(abs(b - a), 1), 1 / count) * (1 if len(points) > 4 else 2.5 if count < 3 else 1.5)
+    bends = (np.arange(count) - (count - 1) / 2) * gap
+    for bend in -np.copysign(0.14 / abs(b - a), passed[:1].imag) if count == 1 and len(passed) else bends:
+        t = _STEPS if bend else np.linspace(0, 1, 3)
+        yield a + (b - a) * (t + 4j * bend * t * (1 - t))
 
 
 def _free_directions(taken: list[complex], count: int) -> tuple[Array, float]:
@@ -63,14 +58,6 @@ def _curves(points: Array, edges: Array, is_stub: list[bool]) -> dict[int, Array
         for e, direction in zip(bundle, directions, strict=True):
             curves[e] = points[u] + 0.5 * direction * (np.linspace(0, 1, 3) if is_stub[e] else petal)
     return curves
-
-
-def _beside(curve: Array) -> Array:
-    """Outwards from the middle of a curve."""
-    k = len(curve) // 2
-    away = 2 * curve[k] - curve[k - 1] - curve[k + 1]
-    away = away if abs(away) > 1e-9 else 1j * (curve[k + 1] - curve[k])
-    return plane(away / abs(away))
 
 
 def multigraph_scene(graph: Multigraph) -> Scene:
@@ -106,5 +93,7 @@ def multigraph_scene(graph: Multigraph) -> Scene:
     if n <= MOST_LABELS:
         texts = {e: order for e, order in enumerate(attributes.get("stabilizer_order", ())) if order != 1}
         for e, x in (texts | dict(enumerate(attributes.get("length", ())))).items():
-            scene.labels.append(Label(marks[e], str(x), _beside(curves[e]), is_minor="length" not in attributes))
+            start, middle, end = curves[e][[0, len(curves[e]) // 2, -1]]
+            away = 2 * middle - start - end + 1e-9j * (end - start)  # to where it bulges, or else to its left
+            scene.labels.append(Label(marks[e], str(x), plane(away / abs(away)), is_minor="length" not in attributes))
     return scene

@@ -36,51 +36,40 @@ class Sheet:
     def __init__(self, scene: Scene) -> None:
         self.title, self.key, self.axes = scene.title, scene.key(), scene.axes
         lines = {kind: scene.seen(scene.segments(kind)) for kind in LINES}
-        points = scene.seen(scene.points())
-        low, high = points.min(axis=0), points.max(axis=0)
-        self._origin, self._unit = low, (high - low).max() or 1.0
-        self.low, self.high = low[:2], high[:2]
+        points = scene.seen(scene.points())[:, :2]
+        self.low, self.high = points.min(axis=0), points.max(axis=0)
         self.scale, size = _scale(self.high - self.low, scene.rows, sum(map(len, lines.values())))
         if scene.scale:
             self.scale, size = np.full(2, float(scene.scale)), scene.type_size
 
-        polygons, colors = [self._small(scene.seen(corners)) for corners in scene.polygons], shades(scene)
+        polygons, colors = list(map(scene.seen, scene.polygons)), shades(scene)
         self._screens = Screens(padded(polygons if scene.dimension == 3 else []))
         pieces = back_to_front(polygons) if scene.dimension == 3 else enumerate(polygons)
-        self.fills = [Fill(self._flat(piece), colors[k]) for k, piece in pieces]
+        self.fills = [Fill(piece[:, :2], colors[k]) for k, piece in pieces]
         self.fills += [Fill(scene.seen(veil)[:, :2], FILL, 0.35) for veil in scene.veils]
         self.strokes, self.dots = self._strokes(lines, scene.pen), self._dots(scene)
         self.texts = self._texts(scene, size) if scene.labels else []
 
-    def _small(self, points: Array) -> Array:
-        return (points - self._origin) / self._unit
-
-    def _flat(self, small: Array) -> Array:
-        return (small * self._unit + self._origin)[..., :2]
-
-    def _split(self, segments: Array) -> list[Array]:
-        return list(map(self._flat, self._screens.split(self._small(segments))))
-
     def _strokes(self, lines: dict[str, Array], pen: float) -> list[Stroke]:
-        solid, hidden = self._split(lines["solid"])
+        solid, hidden = self._screens.split(lines["solid"])
         width = pen or (0.8 if len(solid) < 300 else 0.4 if len(solid) >= 1000 and len(hidden) else 0.6)
         # However many edges are hidden, together they take about the same ink.
         faint = float(np.clip(5 / np.sqrt(len(hidden) + 1), 0.06, 0.55).round(2))
-        is_behind = self._screens.hide(self._small(lines["arrows"][:, 1]))
+        is_behind = self._screens.hide(lines["arrows"][:, 1])
         strokes = [
             Stroke(hidden, MUTED, 0.4, faint),
-            Stroke(lines["arrows"][is_behind, :, :2], MUTED, 0.4, faint, has_heads=True),
-            Stroke(self._split(lines["thin"])[0], FAINT, 0.4, 0.7),
-            Stroke(self._split(lines["dashed"])[0], FAINT, 0.45, is_dashed=True),
+            Stroke(lines["arrows"][is_behind], MUTED, 0.4, faint, has_heads=True),
+            Stroke(self._screens.split(lines["thin"])[0], FAINT, 0.4, 0.7),
+            Stroke(self._screens.split(lines["dashed"])[0], FAINT, 0.45, is_dashed=True),
             Stroke(solid, INK, width),
-            Stroke(lines["arrows"][~is_behind, :, :2], INK, width if len(is_behind) <= 30 else 0.45, has_heads=True),
+            Stroke(lines["arrows"][~is_behind], INK, width if len(is_behind) <= 30 else 0.45, has_heads=True),
         ]
-        return [stroke for stroke in strokes if len(stroke.segments)]
+        return [stroke._replace(segments=stroke.segments[..., :2]) for stroke in strokes if len(stroke.segments)]
 
     def _dots(self, scene: Scene) -> list[Dots]:
         behind, ahead = [], []
         for dots in scene.dots:
-            is_hidden = self._screens.hide(self._small(points := scene.seen(dots.points)))
+            is_hidden = self._screens.hide(points := scene.seen(dots.points))
             ahead.append(replace(dots, points=points[~is_hidden, :2]))
             if dots.is_mark:
                 pale = mixed(dots.color, WHITE, 0.55)

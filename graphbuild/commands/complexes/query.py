@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial
-from typing import Any, Literal, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import click
 import numpy as np
@@ -20,6 +20,7 @@ from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import check_memory
 from graphbuild.core.numbers import exact
 from graphbuild.core.progress import make_room
+from graphbuild.core.results import Facts
 from graphbuild.fields.names import FieldLike
 from graphbuild.formats.complexes.quotients import is_saved_quotient, parse_quotient
 from graphbuild.formats.complexes.saved import NotFlagError, has_triangle
@@ -29,32 +30,34 @@ from graphbuild.notation.rows import split_outside_brackets, unquoted
 from graphbuild.view import View
 
 
-def _homology(cells: Any, prime: int | None = None, is_integral: bool = False) -> dict[str, Any]:
-    return {"betti_numbers": cells.betti_numbers(prime)} | ({"torsion": cells.torsion()} if is_integral else {})
+def _homology(cells: Any, *words: str) -> Facts:
+    if words == ("--integral",):
+        return {"betti_numbers": cells.betti_numbers(), "torsion": cells.torsion()}
+    if words[:-1] not in ((), ("--prime",)):
+        raise GraphbuildError("the question is asked as: homology [--prime P | --integral]")
+    return {"betti_numbers": cells.betti_numbers(*map(exact, words[-1:]))}
 
 
-# For each question: its arguments (V a vertex, N a number, F a file), how it is answered on ids,
-# and whether the answer is facts, a value, ids (or lists of ids), or a subcomplex.
-_QUESTIONS: dict[str, tuple[str, Callable[..., Any], Literal["facts", "value", "ids", "complex"]]] = {
-    "info": ("", lambda X: X._vertex_set.properties | X.facts(), "facts"),
-    "vertex": ("V", lambda X, v: {"id": X._vertex_set.name(v)} | escaped(X.attributes(v), "id"), "facts"),
-    "neighbors": ("V", lambda X, v: dict.fromkeys(X.neighbors(v)), "ids"),
-    "adjacent": ("VV", FlagComplex.adjacent, "value"),
-    "degree": ("V", FlagComplex.degree, "value"),
-    "distance": ("VV", FlagComplex.distance, "value"),
-    "path": ("VV", FlagComplex.shortest_path, "ids"),
-    "link": ("V", FlagComplex.link, "complex"),
-    "star": ("V", FlagComplex.star, "complex"),
-    "ball": ("VN", FlagComplex.ball, "complex"),
-    "simplices": ("N", FlagComplex.simplices, "ids"),
-    "facets": ("V", FlagComplex.facets, "ids"),
-    "boundary": ("", FlagComplex.boundary, "ids"),
-    "components": ("", FlagComplex.components, "ids"),
-    "homology": ("N", _homology, "facts"),
-    "isomorphic": ("F", FlagComplex.is_isomorphic, "value"),
+# For each question its arguments, and how it is answered on ids: by facts, a value, ids, lists of them or a complex.
+_QUESTIONS: dict[str, tuple[str, Callable[..., Any]]] = {
+    "info": ("", lambda X: X._vertex_set.properties | X.facts()),
+    "vertex": ("VERTEX", lambda X, v: {"id": X._vertex_set.name(v)} | escaped(X.attributes(v), "id")),
+    "neighbors": ("VERTEX", lambda X, v: list(dict.fromkeys(X.neighbors(v)))),
+    "adjacent": ("VERTEX VERTEX", FlagComplex.adjacent),
+    "degree": ("VERTEX", FlagComplex.degree),
+    "distance": ("VERTEX VERTEX", FlagComplex.distance),
+    "path": ("VERTEX VERTEX", FlagComplex.shortest_path),
+    "link": ("VERTEX", FlagComplex.link),
+    "star": ("VERTEX", FlagComplex.star),
+    "ball": ("VERTEX NUMBER", FlagComplex.ball),
+    "simplices": ("NUMBER", FlagComplex.simplices),
+    "facets": ("VERTEX", FlagComplex.facets),
+    "boundary": ("", FlagComplex.boundary),
+    "components": ("", FlagComplex.components),
+    "homology": ("", _homology),
+    "isomorphic": ("FILE", FlagComplex.is_isomorphic),
 }
 _SPELLINGS = {"neighbours": "neighbors", "shortest-path": "path", "shortest_path": "path"}
-_KINDS = {"V": "VERTEX", "N": "NUMBER", "F": "FILE"}
 _OF_ANY_GRAPH = ("vertex", "neighbors", "adjacent", "degree", "distance", "path", "components")
 
 
@@ -71,12 +74,6 @@ def _no_cells(*_: object) -> NoReturn:
     )
 
 
-_OF_A_SPAN: Mapping[str, Callable[..., Any]] = {
-    "homology": _no_cells,
-    "info": lambda X: {"result": "the graph alone of a tight span"} | X.facts(),
-}
-
-
 def _parse(text: str, field: FieldLike) -> _Saved:
     try:
         X = parse_complex(text, field)
@@ -85,55 +82,46 @@ def _parse(text: str, field: FieldLike) -> _Saved:
     else:
         vertices = X._vertex_set
         is_span = "distances" in vertices.attributes and "length" in X._edge_attributes and bool(vertices.inputs)
-        return _Saved(X, None, _OF_A_SPAN if is_span and len(X.edges()) >= len(X) else {})
+        of_a_span = {"homology": _no_cells, "info": lambda _: {"result": "the graph alone of a tight span"} | X.facts()}
+        return _Saved(X, None, of_a_span if is_span and len(X.edges()) >= len(X) else {})
     if refusal.is_quotient and is_saved_quotient(text):
         Q = cache(partial(parse_quotient, text))
         return _Saved(X, refusal, {"info": lambda _: Q().facts(), "homology": lambda _, *p: _homology(Q(), *p)})
     if refusal.is_quotient or has_triangle(X):  # nothing says which triangles are filled
         return _Saved(X, refusal)
     chains, n, m = ChainComplex(len(X), [(X.edges(), np.array([1, -1]))]), len(X), len(X.edges())
-    facts = X._vertex_set.properties | {
-        "vertex_count": n,
-        "f_vector": (n, m),
-        "dimension": 1,
-        "euler_characteristic": n - m,
-    }
+    facts = X._vertex_set.properties | {"vertex_count": n, "f_vector": (n, m)}
+    facts |= {"dimension": 1, "euler_characteristic": n - m}
     return _Saved(X, refusal, {"info": lambda _: facts, "homology": lambda _, *p: _homology(chains, *p)})
 
 
 def _ask(saved: _Saved, words: Sequence[str], source: Source, lengths: LengthKey) -> Answer:
-    name, given = _SPELLINGS.get(words[0], words[0]), words[1:]
-    if name not in _QUESTIONS:
+    name, *given = words or [""]
+    if (name := _SPELLINGS.get(name, name)) not in _QUESTIONS:
         raise GraphbuildError(f"there is no question {quoted(name)}; there are {', '.join(_QUESTIONS)}")
-    kinds, ask, form = _QUESTIONS[name]
-    if is_integral := name == "homology" and list(given) == ["--integral"]:
-        given = []
-    if name == "homology" and len(given) == 2 and given[0] == "--prime":
-        given = given[1:]
-    if len(given) != len(kinds) and (given or name not in ("facets", "homology")):
-        usage = ["[--prime P | --integral]"] if name == "homology" else map(_KINDS.__getitem__, kinds)
-        raise GraphbuildError(f"the question is asked as: {' '.join([name, *usage])}")
+    usage, ask = _QUESTIONS[name]
+    kinds = ["WORD"] * len(given) if name == "homology" else usage.split()
+    if len(given) != len(kinds) and (given or name != "facets"):
+        raise GraphbuildError(f"the question is asked as: {name} {usage}".strip())
     if saved.refusal and name not in (*_OF_ANY_GRAPH, *saved.answers):
         raise GraphbuildError(f"no answer to {name}: {saved.refusal}")
     X, ask = saved.graph, saved.answers.get(name, ask)
-    if name in ("distance", "path", "ball"):
-        ask = partial(ask, lengths=lengths)
     readers: dict[str, Callable[[str], object]] = {
-        "V": lambda text: Id(X.index(text)),
-        "N": exact,
-        "F": lambda text: source.other(text).complex(),
+        "VERTEX": lambda text: Id(X.index(text)),
+        "NUMBER": exact,
+        "FILE": lambda text: source.other(text).complex(),
     }
-    arguments = (readers[kind](text) for kind, text in zip(kinds, given, strict=False))
-    found = ask(X, None, True) if is_integral else ask(X, *arguments)
-    if form == "facts":
+    arguments = (readers.get(kind, str)(text) for kind, text in zip(kinds, given, strict=False))
+    found = ask(X, *arguments, lengths) if name in ("distance", "path", "ball") else ask(X, *arguments)
+    if isinstance(found, dict):
         return Answer(lambda: found, View(X))
-    if form == "value":
-        return Answer(lambda: {name: found}, View(X), [json_text(found).strip('"') + "\n"])
-    if form == "ids":
-        report = {name: _named(X, found)}
-    else:
+    if isinstance(found, FlagComplex):
         X = found
         report = {name: _named(X, range(len(X))), "facets": _named(X, X.facets())} | X.facts()
+    elif isinstance(found, Sequence):
+        report = {name: _named(X, found)}
+    else:
+        return Answer(lambda: {name: found}, View(X), [json_text(found).strip('"') + "\n"])
     lines = (" ".join(map(str, x)) + "\n" if isinstance(x, list) else f"{x}\n" for x in report[name])
     return Answer(lambda: report, View(X), lines)
 
@@ -161,8 +149,8 @@ def _one_line(answer: Answer) -> str:
     return "\t".join(line[:-1] for line in answer.text)
 
 
-def _answer_many(ask: Callable[[list[str]], Answer], as_json: bool, encoding: str | None) -> tuple[int, int]:
-    """One line for each question, at once, so that another program can converse. Returns (asked, failed)."""
+def _answer_many(ask: Callable[[list[str]], Answer], as_json: bool, encoding: str | None) -> None:
+    """One line for each question, at once, so that another program can converse. Exits if there was any."""
     asked = failed = 0
     make_room()
     for number, line in enumerate(sys.stdin.buffer, 1):
@@ -177,7 +165,8 @@ def _answer_many(ask: Callable[[list[str]], Answer], as_json: bool, encoding: st
             make_room(for_errors=True)
             print(json_text({"error": str(error)}) if as_json else "error", flush=True)
             print(f"graphbuild: line {number}: {error}", file=sys.stderr)
-    return asked, failed
+    if asked:
+        raise click.exceptions.Exit(bool(failed))
 
 
 @command("query", ignore_unknown_options=True)
@@ -229,7 +218,5 @@ def query(
         raise GraphbuildError(f"-o cannot write it: {saved.refusal}")
     ask = partial(_ask, saved, source=source, lengths=False if lengths == "none" else lengths)
     if not question and not outputs and source.leaves_stdin_free() and not sys.stdin.isatty():
-        asked, failed = _answer_many(ask, as_json, source.encoding)
-        if asked:
-            raise click.exceptions.Exit(bool(failed))
+        _answer_many(ask, as_json, source.encoding)
     return ask(words or ["info"])
