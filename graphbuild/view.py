@@ -22,18 +22,6 @@ class HasComplex(Protocol):
 
 
 @runtime_checkable
-class Measured(Protocol):
-    """What a report asks of a result whose vertices are listed within a radius of a centre."""
-
-    def complex(self, radius: int | None, center: Any) -> FlagComplex: ...
-    def default_radius(self, center: Any) -> int | None: ...
-    def count_vertices(self, radius: int | None, center: Any) -> int: ...
-    def _center_facts(self, center: Any) -> Facts: ...
-    def is_bounded(self) -> bool: ...
-    def _obstacle(self) -> str | None: ...
-
-
-@runtime_checkable
 class Pictured(Protocol):
     def _subject(self, radius: Any, center: Any, if_small: IfSmall) -> object:
         """What a picture is to show: something that ``pictures.subjects.SCENES`` has a row for."""
@@ -48,8 +36,9 @@ class View:
         self.result, self.radius, self.center, self.layout = result, radius, center, layout
         if layout not in (None, *LAYOUTS):
             raise GraphbuildError(f"the layout is one of {listed(LAYOUTS)}, not {quoted(layout)}")
-        self._has_cells = hasattr(result, "cells")
-        self.has_window = self._has_cells or isinstance(result, Measured)
+        # A result with cells or with a default radius takes a window. Only the latter can count what lies in one.
+        self._has_cells, self.is_measured = hasattr(result, "cells"), hasattr(result, "default_radius")
+        self.has_window = self._has_cells or self.is_measured
         if not self.has_window and (radius is not None or center is not None):
             raise GraphbuildError(f"a {type(result).__name__} takes no radius or centre")
 
@@ -57,10 +46,9 @@ class View:
     def complex(self) -> FlagComplex:
         if isinstance(self.result, FlagComplex):
             return self.result
-        if not isinstance(self.result, HasComplex):
+        if not hasattr(self.result, "complex"):
             raise GraphbuildError(f"a {type(self.result).__name__} has no graph to write or draw")
-        result: Any = self.result
-        return result.complex(self.radius, self.center) if self.has_window else result.complex()
+        return self.result.complex(self.radius, self.center) if self.has_window else self.result.complex()
 
     @cached_property
     def tree(self) -> Tree:

@@ -66,8 +66,8 @@ LARGE = [
 
 @pytest.mark.parametrize(("make", "fact"), LARGE)
 def test_large_input_is_asked_nothing(make, fact, monkeypatch):
-    for name in ("_computed", "still_picture"):
-        monkeypatch.setattr(f"graphbuild.notebook.{name}", lambda *_: pytest.fail("a job was started"))
+    for name in ("limits", "still_picture"):
+        monkeypatch.setattr(f"graphbuild.notebook.{name}", lambda *_, **__: pytest.fail("a job was started"))
     summary, picture = parts(make()._repr_html_())
     assert fact in summary
     assert picture is None

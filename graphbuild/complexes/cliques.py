@@ -6,7 +6,6 @@ and some of its pivots. So cliques are counted without being listed, however lar
 """
 
 import math
-from functools import cached_property
 from itertools import combinations
 from typing import Protocol
 
@@ -29,31 +28,27 @@ class Cliques(Protocol):
 
 
 class SearchedCliques:
-    def __init__(self, offsets: Array, neighbors: Array) -> None:
-        self._offsets, self._neighbors = offsets, neighbors
+    """Keeps the leaves by their shape, as (held, pivots, is maximal, a row of vertices for each, the held first)."""
 
-    @cached_property
-    def _leaves(self) -> list[tuple[int, int, bool, Array]]:
-        """(held, pivots, is maximal, rows) for each shape of leaf. A row has the vertices of one, the held first."""
-        graph, n = (self._offsets, self._neighbors), len(self._offsets) - 1
-        stack = np.empty((len(self._neighbors) + 1, 2), dtype=np.int32)
-        levels = np.empty((math.isqrt(len(self._neighbors)) + 3, 5), dtype=np.int64)
+    def __init__(self, offsets: Array, neighbors: Array) -> None:
+        n, stack = len(offsets) - 1, np.empty((len(neighbors) + 1, 2), dtype=np.int32)
+        levels = np.empty((math.isqrt(len(neighbors)) + 3, 5), dtype=np.int64)
         leaves, vertices = np.empty((2 * n + 8, 3), np.int32), np.empty(6 * n + 8, np.int32)
         root, count, used, slices = 0, 0, 0, budgets()
         with progress("cliques", n) as report:
             while root < n:
                 budget, work = next(slices), (stack, levels, leaves, vertices)
-                root, count, used, full = _search(budget, *graph, *work, root, count, used, budget)
+                root, count, used, full = _search(budget, offsets, neighbors, *work, root, count, used, budget)
                 report(root)
                 if full:
                     check_limit("simplices", max(count, full - 1), "the clique search has {} branches or more")
                     leaves, vertices = grown(leaves, 2 * len(leaves)), grown(vertices, 2 * len(vertices))
         held, pivots, is_maximal = leaves[:count].T.astype(np.int64)
-        shapes, starts, found = held << 32 | pivots << 1 | is_maximal, np.cumsum(held + pivots) - held - pivots, []
+        shapes, starts = held << 32 | pivots << 1 | is_maximal, np.cumsum(held + pivots) - held - pivots
+        self._leaves: list[tuple[int, int, bool, Array]] = []
         for shape in np.unique(shapes):
             h, p, m = leaves[(chosen := np.flatnonzero(shapes == shape))[0]].tolist()
-            found.append((h, p, bool(m), sliding_window_view(vertices, h + p)[starts[chosen]]))
-        return found
+            self._leaves.append((h, p, bool(m), sliding_window_view(vertices, h + p)[starts[chosen]]))
 
     def counts(self) -> list[int]:
         counts = [0] * max(held + pivots for held, pivots, _, _ in self._leaves)

@@ -5,7 +5,7 @@ an unknown becomes a parameter. That makes most of the matrix triangular over Z,
 say of the parameters is the Schur complement, which is narrow, and only that is eliminated densely, by FLINT.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -167,20 +167,17 @@ def _places(size: int, first: Array) -> Array:
     return places
 
 
-def _blocks(rows: Array, columns: Array, values: Array) -> Iterator[tuple[Array, Array, Array]]:
+def _blocks(rows: Array, columns: Array, values: Array) -> Iterable[tuple[Array, Array, Array]]:
     """The entries of each block of a matrix that may fall apart, as that of many separate holes does."""
-    if not len(rows):
-        return
-    if (width := int(columns.max()) + 1) < 200:
-        yield rows, columns, values
-        return
+    if (width := int(columns.max(initial=-1)) + 1) < 200:
+        return [(rows, columns, values)] if width else []
     some_column = np.zeros(rows.max() + 1, np.int64)
     some_column[rows] = columns
     links = np.stack(np.divmod(np.unique(some_column[rows] * width + columns), width), axis=1)
     blocks = np.array(bare_igraph(width, links).connected_components().membership)[columns]
     order = np.argsort(blocks, kind="stable")
-    for part in np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1):
-        yield rows[part], columns[part], values[part]
+    parts = np.split(order, np.flatnonzero(np.diff(blocks[order])) + 1)
+    return ((rows[part], columns[part], values[part]) for part in parts)
 
 
 def _echelon(rows: Array, columns: Array, values: Array, modulus: int, most: int) -> list[list[tuple[int, Any]]]:

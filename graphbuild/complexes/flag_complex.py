@@ -483,6 +483,8 @@ class FlagComplex(Result, Reported, CellComplex):
         >>> X.is_isomorphic(FlagComplex([(0, 2), (2, 1)]))
         True
         """
+        if not isinstance(other, FlagComplex):
+            raise GraphbuildError(f"a complex is compared with a complex, not with {quoted(other)}")
         return self._graph.isomorphic(other._graph)
 
     # Subcomplexes. Their vertices get new ids, in the old order, and keep the old ones as names.

@@ -36,9 +36,8 @@ def positions(vertices: Vertices, edges: Array) -> Array:
     """Positions in the plane at which an edge is about 1 long."""
     if (given := given_positions(vertices)) is not None:
         return given
-    chart = affine_chart(vertices)
-    if chart is not None:
-        return chart if chart.shape[1] == 2 else oblique(chart)
+    if (chart := affine_chart(vertices)) is not None:  # space is seen along no short lattice vector
+        return chart if chart.shape[1] == 2 else (chart[:, :2] - chart[:, 2:] * (0.62, 0.27)).round(4) + 0.0
     count, component = _csgraph().connected_components(graph := _graph(vertices.count, edges), directed=False)
     ids, result, left = np.argsort(component, kind="stable"), np.zeros((vertices.count, 2)), 0.0
     if count > 1:  # then each component becomes a block, and they stand side by side
@@ -53,11 +52,6 @@ def positions(vertices: Vertices, edges: Array) -> Array:
 def plane(z: Array) -> Array:
     """Complex numbers as rows (x, y)."""
     return np.stack([np.real(z), np.imag(z)], axis=-1)
-
-
-def oblique(points: Array) -> Array:
-    """A view of space from a direction that no short lattice vector takes."""
-    return (points[:, :2] - points[:, 2:] * (0.62, 0.27)).round(4) + 0.0
 
 
 def _csgraph() -> Any:
@@ -160,12 +154,11 @@ def equal_angle(parents: Sequence[int], lengths: Sequence[float]) -> Array:
     """
     n = len(parents)
     leaves = [0] * n
-    for v in reversed(range(n)):
+    for v in reversed(range(1, n)):
         leaves[v] = leaves[v] or 1
-        if v:
-            leaves[parents[v]] += leaves[v]
+        leaves[parents[v]] += leaves[v]
     # A root with one child is a leaf too.
-    unit = 2 * math.pi / (leaves[0] + (list(parents).count(0) == 1))
+    unit = 2 * math.pi / (max(leaves[0], 1) + (list(parents).count(0) == 1))
     free, points = [0] * n, [0j] * n
     for v in range(1, n):
         free[v] = free[parents[v]]

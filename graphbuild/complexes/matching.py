@@ -18,7 +18,12 @@ def combined(X: Graph, Y: Graph, keep_all: bool) -> tuple[Vertices, Array, Colum
     """The vertices and edges of either or of both, and the attributes of the edges."""
     check_memory(len(X.edges()) + len(Y.edges()), 100, "edges of two complexes")
     X._vertex_set.check_room(X._vertex_set.count + Y._vertex_set.count)
-    first, second = _matched_nodes(X, Y)
+    _check_kinds(X._vertex_set, Y._vertex_set)
+    first, second = (list(Z._vertex_set.nodes(range(Z._vertex_set.count))) for Z in (X, Y))
+    first, second = _as_numbers(X, first, second), _as_numbers(Y, second, first)
+    mine, theirs = _labels_by_node(X, first), _labels_by_node(Y, second)
+    if not (is_one_graph := bool(mine or theirs) and _origin(X) == _origin(Y)):
+        _check_numbers(mine, theirs)
     shared = set(second)
     nodes = list(dict.fromkeys(first + second if keep_all else (v for v in first if v in shared)))
     ids = {node: i for i, node in enumerate(nodes)}
@@ -42,10 +47,9 @@ def combined(X: Graph, Y: Graph, keep_all: bool) -> tuple[Vertices, Array, Colum
     vertices.attributes |= attributes
     if parts[0].whole is parts[1].whole and parts[0].has_given_names:
         vertices.properties |= parts[0].properties
-    if labels := _labels_by_node(Y, second) | _labels_by_node(X, first):
+    if labels := theirs | mine:
         vertices.attributes["label"] = [labels.get(node) for node in nodes]
-        if (origin := _origin(X)) == _origin(Y):
-            vertices.inherited_origin = origin
+    vertices.inherited_origin = _origin(X) if is_one_graph else None
     return vertices, np.stack([edges % 2**32, edges >> 32], axis=1).astype(np.int32), edge_attributes
 
 
@@ -55,22 +59,14 @@ def _carry(into: Columns, columns: Columns, places: Array, count: int) -> None:
         add_column(into, key, list(map(moved.get, range(count))))
 
 
-def _matched_nodes(X: Graph, Y: Graph) -> tuple[list[Hashable], list[Hashable]]:
-    """For the vertices of each, objects that are equal exactly for the same vertex."""
-    _check_kinds(X._vertex_set, Y._vertex_set)
-    first, second = (list(Z._vertex_set.nodes(range(Z._vertex_set.count))) for Z in (X, Y))
-    first, second = _as_numbers(X, first, second), _as_numbers(Y, second, first)
-    mine, theirs = _labels_by_node(X, first), _labels_by_node(Y, second)
-    if not (mine and theirs) or _origin(X) == _origin(Y):
-        return first, second
-    # A number says which vertex is meant only if a label bears it out.
+def _check_numbers(mine: dict[Hashable, str], theirs: dict[Hashable, str]) -> None:
+    """A number says which vertex is meant only if a label bears it out."""
     for node, label in mine.items():
         if node in theirs and _RUNNING_NUMBER.fullmatch(str(node)) and (label != theirs[node] or not label):
             raise GraphbuildError(
                 f"the two are not parts of one tree or graph, so their vertices cannot be matched by number: "
                 f"{node} is labelled {quoted(label)} in one and {quoted(theirs[node])} in the other"
             )
-    return first, second
 
 
 def _labels(X: Graph) -> list[Any]:

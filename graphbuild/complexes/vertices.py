@@ -274,15 +274,12 @@ class Vertices:
     def with_nodes(self, nodes: Sequence[Any], marks: Sequence[tuple[str, int]]) -> "Vertices":
         """Other vertices of the same kind as these."""
         size = 0 if self.coordinates is None else self.coordinates.shape[1]
-        if not size or not all(_is_point(x, size) for x in nodes):
+        is_point = (isinstance(x, tuple) and len(x) == size and {*map(type, x)} == {int} and x[0] == 0 for x in nodes)
+        if not size or not all(is_point):
             return ListedVertices(nodes, marks)
         points = integer_array(nodes).reshape(len(nodes), size)
         support = {key: x for key, x in self.properties.items() if key == "support"}
         return ListedVertices(nodes, marks, coordinates=points, properties=support)
-
-
-def _is_point(x: object, size: int) -> bool:
-    return isinstance(x, tuple) and len(x) == size and all(type(c) is int for c in x) and x[0] == 0
 
 
 class ListedVertices(Vertices):

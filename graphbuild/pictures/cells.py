@@ -1,6 +1,6 @@
 """Scenes of cell decompositions, as in the paper's figure of a tropical polygon."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import partial
 from itertools import chain, compress, pairwise
 
@@ -51,7 +51,7 @@ class CellPicture:
         for cell in low:
             self._gather(cell)
         self._ids: dict[Point, int] = {}  # in the triangulation, if it has these coordinates
-        self._layout: dict[Point, Array] | None = None  # of a tree, in place of a projection
+        self._layout: dict[Hashable, Array] | None = None  # of a tree: the places of its vertices and rays
         self._choose_coordinates(cells.dimension())
         self._add_cells()
         self._add_triangulation(sketch.triangulation, cells.dimension())
@@ -100,7 +100,7 @@ class CellPicture:
             self._projection = TETRAHEDRON if self._size == 4 else np.eye(self._size, 2, -1)
             self.scene.axes = ("x₂ − x₁", "x₃ − x₁") if self._size == 3 and not is_far else ()
         elif dimension < 2:
-            edges = self._edges + [[x, _step(x, ray)] for x, ray in self._rays]
+            edges = [*self._edges, *((ray[0], ray) for ray in self._rays)]
             ids = {x: i for i, x in enumerate(dict.fromkeys(chain(self._vertices, *edges)))}
             tree = FlagComplex([(ids[x], ids[y]) for x, y in edges], len(ids))
             self._layout = dict(zip(ids, tree.positions(), strict=True))
@@ -131,7 +131,7 @@ class CellPicture:
 
     def _placed_arrow(self, start: Point, ray: Point) -> Array:
         if self._layout is not None:
-            return self._place([start, _step(start, ray)])
+            return np.array([self._layout[start], self._layout[start, ray]])
         tail, tip = self._arrow(start, ray) @ self._projection
         if self._size > 4:  # the projection would leave some too short to see
             wanted = self._reach * np.linalg.norm(self._projection, axis=1).mean()
@@ -210,7 +210,3 @@ def _rays(edge: Polytrope, ends: list[Point]) -> Iterator[tuple[Point, Point]]:
         if edge._tight and edge._tight[a][b] == INF:
             i, j = edge._block.index(a), edge._block.index(b)
             yield max(ends, key=lambda x: x[i] - x[j]), tuple(int(block == a) for block in edge._block)
-
-
-def _step(x: Point, ray: Point) -> Point:
-    return from_first(tuple(a + b for a, b in zip(x, ray, strict=True)))

@@ -88,8 +88,8 @@ def back_to_front(polygons: Sequence[Array]) -> list[tuple[int, Array]]:
     """Pieces of the polygons, with their numbers, in an order to paint them in: by binary space partition."""
     if len(polygons) > _MOST_TO_CUT:
         return sorted(enumerate(polygons), key=lambda piece: piece[1][:, 2].mean())
-    size = _frame(padded(polygons))[1]
-    normal = normals(padded(polygons) / size)
+    size = _frame(every := padded(polygons))[1]
+    normal = normals(every / size)
     area = np.linalg.norm(normal, axis=1)
     normal = normal / np.maximum(area, _TINY**2)[:, None] * np.where(normal[:, 2:] < 0, -1, 1)
     painted: list[tuple[int, Array]] = []

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from graphbuild.complexes.layout import oblique
 from graphbuild.core.numbers import Array
 
 INK, FAINT, MUTED, FILL, SHADOW = "#1f2933", "#7b8794", "#52606d", "#cfe3f3", "#7fabd0"
@@ -14,7 +13,6 @@ INPUT, SECONDARY, WHITE = "#c2185b", "#f5b400", "#ffffff"
 # The palette of Okabe and Ito, which most kinds of colour blindness can tell apart.
 TYPE_COLORS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442", "#000000")
 LINES = "thin", "dashed", "solid", "arrows"
-_OBLIQUE_CAMERA = np.vstack([oblique(np.eye(3)).T, (0.62, 0.27, 1)])
 
 
 @dataclass
@@ -50,7 +48,7 @@ class Scene:
     scale: float = 0  # if not 0, points to a unit, with labels of type_size
     type_size: float = 10
     pen: float = 0  # if not 0, the width of solid lines
-    camera: Array = field(default_factory=_OBLIQUE_CAMERA.copy)  # in space, its rows point right, up and to the eye
+    camera: Array = field(default_factory=lambda: np.eye(3))  # in space, its rows point right, up and to the eye
     polygons: list[Array] = field(default_factory=list)  # convex, and hiding what lies behind them
     veils: list[Array] = field(default_factory=list)  # polygons that hide nothing
     solid: list[Any] = field(default_factory=list)
@@ -78,8 +76,7 @@ class Scene:
 
     def seen(self, points: Any) -> Array:
         """The place of points on paper, and their height over it."""
-        points = np.asarray(points, dtype=float)
-        return points @ (self.camera.T if self.dimension == 3 else np.eye(2, 3))
+        return np.asarray(points, dtype=float) @ self.camera.T[: self.dimension]
 
     def key(self) -> list[Dots]:
         """The dots to explain."""

@@ -38,9 +38,13 @@ class Sheet:
         lines = {kind: scene.seen(scene.segments(kind)) for kind in LINES}
         points = scene.seen(scene.points())[:, :2]
         self.low, self.high = points.min(axis=0), points.max(axis=0)
-        self.scale, size = _scale(self.high - self.low, scene.rows, sum(map(len, lines.values())))
-        if scene.scale:
-            self.scale, size = np.full(2, float(scene.scale)), scene.type_size
+        extent, size = self.high - self.low, scene.type_size
+        if scene.rows:
+            pitch = float(np.clip(620 / scene.rows, 9, 16))
+            self.scale, size = np.array([_SIDE, pitch * scene.rows]) / np.where(extent, extent, 1), min(pitch - 2, 10)
+        else:
+            side = min(_SIDE, 50 * max(sum(map(len, lines.values())), 1))
+            self.scale = np.full(2, float(scene.scale or side / (extent.max() or 1)))
 
         polygons, colors = list(map(scene.seen, scene.polygons)), shades(scene)
         self._screens = Screens(padded(polygons if scene.dimension == 3 else []))
@@ -95,14 +99,6 @@ class Sheet:
         wide = max(22, 7 * len(f"{max(-low, high):.0f}") + 12) if axis == 0 else 22
         step = max(1, round(round_length(2.5 * wide / self.scale[axis])))
         return [k * step for k in range(int(np.ceil(low / step)), int(np.floor(high / step)) + 1)]
-
-
-def _scale(extent: Array, rows: int, lines: int) -> tuple[Array, float]:
-    """Points to a unit of each axis, and the size of the type."""
-    if rows:
-        pitch = float(np.clip(620 / rows, 9, 16))
-        return np.array([_SIDE, pitch * rows]) / np.where(extent > 0, extent, 1), min(pitch - 2, 10)
-    return np.full(2, min(_SIDE, 50 * max(lines, 1)) / (extent.max() or 1)), 10
 
 
 def round_length(most: float) -> float:

@@ -51,7 +51,14 @@ def draw(sheet: Sheet) -> Figure:
         legend = axes.legend(signs, names, frameon=False, fontsize=9, loc=2, bbox_to_anchor=(1, 1), handletextpad=0)
         for name in legend.get_texts():
             name.set_parse_math(False)
-    _frame(axes, sheet)
+    if not sheet.axes:
+        axes.set_axis_off()
+    axes.spines[:].set_color(FAINT)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(colors=FAINT, labelsize=8)
+    for k, (axis, title) in enumerate(zip((axes.xaxis, axes.yaxis), sheet.axes, strict=False)):
+        axis.set_label_text(title, color=FAINT, fontsize=9)
+        axis.set_ticks(sheet.ticks(k))
     return figure
 
 
@@ -88,17 +95,6 @@ def _write(axes: Any, text: Text) -> None:
         parse_math=False,
         zorder=4,
     )
-
-
-def _frame(axes: Any, sheet: Sheet) -> None:
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.tick_params(colors=FAINT, labelsize=8)
-    for k, (axis, side) in enumerate(((axes.xaxis, "bottom"), (axes.yaxis, "left"))):
-        axis.set_visible(bool(sheet.axes))
-        axes.spines[side].set(visible=bool(sheet.axes), color=FAINT)
-        if sheet.axes:
-            axis.set_label_text(sheet.axes[k], color=FAINT, fontsize=9)
-            axis.set_ticks(sheet.ticks(k))
 
 
 def saved(figure: Figure, extension: str) -> bytes:

@@ -1,6 +1,7 @@
 """Which picture suits which result."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
@@ -45,10 +46,7 @@ def scene_of(view: View) -> Scene:
 
 def _small_complex(view: View) -> FlagComplex | None:
     """The explicit subgraph, unless it has too many vertices to draw as dots."""
-    if view.prefers_cells:
-        return None
-    try:
-        with limits(vertices=min(limit("vertices"), 10 * MOST_DOTS)):
-            return view.complex if len(view.complex) <= MOST_DOTS else None
-    except LimitError:
-        return None
+    with suppress(LimitError), limits(vertices=min(limit("vertices"), 10 * MOST_DOTS)):
+        if not view.prefers_cells and len(view.complex) <= MOST_DOTS:
+            return view.complex
+    return None

@@ -8,7 +8,7 @@ import numpy as np
 from graphbuild.core.errors import GraphbuildError, warn
 from graphbuild.core.numbers import Array
 from graphbuild.pictures import tex
-from graphbuild.pictures.lettering import Text, one_line
+from graphbuild.pictures.lettering import one_line
 from graphbuild.pictures.scene import FAINT, INK, MUTED, Dots, anticlockwise
 from graphbuild.pictures.sheet import Sheet, Stroke
 
@@ -76,13 +76,13 @@ class _Drawing:
     def lines(self) -> Iterator[str]:
         sheet = self._sheet
         for (color, opacity), fills in groupby(sheet.fills, lambda fill: fill[1:]):
-            name, outlines = self._color(color), [fill.corners for fill in fills]
+            # Pieces of one path that ran opposite ways round would leave their overlap empty.
+            outlines = [fill.corners if opacity < 1 else anticlockwise(fill.corners) for fill in fills]
+            name, shapes = self._color(color), [f"{self._joined(corners)} -- cycle" for corners in outlines]
             if opacity < 1:
-                yield from (f"\\fill[{name}, opacity={opacity}] {self._joined(x)} -- cycle;" for x in outlines)
-                continue
-            # The outline closes the gaps between pieces of a face. Opposite senses would leave an overlap empty.
-            shapes = [f"{self._joined(anticlockwise(x))} -- cycle" for x in outlines]
-            yield from _paths(f"\\filldraw[{name}, line width=0.3pt]", shapes)
+                yield from (f"\\fill[{name}, opacity={opacity}] {shape};" for shape in shapes)
+            else:  # the outline closes the gaps between pieces of a face
+                yield from _paths(f"\\filldraw[{name}, line width=0.3pt]", shapes)
         for stroke in sheet.strokes:
             yield from self._stroke(stroke)
         for text in sheet.texts:
@@ -91,7 +91,10 @@ class _Drawing:
                 yield f"\\draw[{self._color(MUTED)}, line width=0.3pt] {leader};"
         for dots in sheet.dots:
             yield from self._dots(dots, self._at(dots.points), dots.size)
-        yield from map(self._text, sheet.texts)
+        for text in sheet.texts:
+            more = ", fill=white, fill opacity=0.7, text opacity=1, rounded corners=1pt" * text.is_backed
+            more += f", rotate={text.angle:g}" * bool(text.angle)
+            yield self._node(self._at(text.point) + text.offset, text.side, text.size, text.color, text.text, more)
         yield from self._axes()
         for k, dots in enumerate(sheet.key):
             at = self._at(self._bounds[1]) + np.array([10, -10 - 13 * k])
@@ -115,11 +118,6 @@ class _Drawing:
         else:
             shapes = [f"{_pair(point)} circle ({round(size / 2, 2):g}pt)" for point in points]
         return _paths(f"\\filldraw[{style}]", shapes)
-
-    def _text(self, text: Text) -> str:
-        patch = ", fill=white, fill opacity=0.7, text opacity=1, rounded corners=1pt" * text.is_backed
-        patch += f", rotate={text.angle:g}" * bool(text.angle)
-        return self._node(self._at(text.point) + text.offset, text.side, text.size, text.color, text.text, patch)
 
     def _node(self, at: Array, side: tuple[int, int], size: float, color: str, words: str, more: str = "") -> str:
         anchor = f"{('', 'south', 'north')[side[1]]} {('', 'west', 'east')[side[0]]}".strip() or "center"

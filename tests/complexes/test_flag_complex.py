@@ -77,6 +77,8 @@ def test_isomorphism_sees_more_than_the_f_vector():
     assert cycle.f_vector() == two.f_vector()
     assert cycle.is_isomorphic(gb.FlagComplex(igraph.Graph.Ring(8)))
     assert not cycle.is_isomorphic(two)
+    with pytest.raises(gb.GraphbuildError, match="compared with a complex"):
+        cycle.is_isomorphic(nx.cycle_graph(8))
 
 
 def test_named_nodes_and_other_forms():
@@ -85,6 +87,12 @@ def test_named_nodes_and_other_forms():
     assert X.to_sparse().toarray().tolist() == X.to_igraph().get_adjacency().data == [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
     with pytest.raises(ValueError, match="read-only"):
         X.edges()[0, 0] = 2
+
+
+def test_a_point_of_a_union_is_found_as_an_array():
+    X = gb.TropicalPolytope([[0, 0], [0, 2]]).complex() | gb.TropicalPolytope([[0, 2], [0, 3]]).complex()
+    assert [X.index(x) for x in X.coordinates()] == [0, 1, 2, 3]
+    assert np.array([0, 7]) not in X and {} not in gb.FlagComplex(nx.path_graph("ab"))
 
 
 def test_bad_graphs_and_vertices():

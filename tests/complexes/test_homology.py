@@ -64,6 +64,15 @@ def test_any_matrix_has_its_rank_and_its_cycles_in_echelon_form(both_ways):
             assert {cell: cycle[cell] for cell in cycles if cell in cycle} == {own: 1}
 
 
+def test_a_matrix_that_falls_into_many_blocks():
+    """Each block is (2 4; 4 8), which has no pivot ±1."""
+    faces = np.repeat(np.arange(300).reshape(-1, 2), 2, axis=0)
+    chains = ChainComplex(300, [(faces, np.tile([[2, 4], [4, 8]], (150, 1)))])
+    assert (chains.betti_numbers(), chains.betti_numbers(2)) == ((150, 150), (300, 300))
+    assert chains.torsion() == ((2,) * 150, ())
+    assert chains.top_cycles() == {j + 1: {j + 1: 1, j: -2} for j in range(0, 300, 2)}
+
+
 def test_a_rank_over_q_is_not_taken_from_a_prime(both_ways):
     """Around this ring x_(i+1) = 2 x_i, so the determinant is 2^n − 1. The prime that is tried first divides it."""
     for n in (31, 93):
@@ -80,6 +89,7 @@ def test_the_question(cli):
     job = {"command": "query", "file": "plane.graphml", "question": "homology", "prime": 2}
     assert gb.run_job(job) == {"betti_numbers": [1, 1, 1]}
     assert "'6' is not prime" in cli.refusal("query", "plane.graphml", "homology", "--prime", "6")
+    assert "is asked as" in cli.refusal("query", "plane.graphml", "homology", "2", "3")
     assert "goes with the question homology" in cli.refusal("query", "plane.graphml", "info", "--prime", "2")
 
 

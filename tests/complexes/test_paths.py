@@ -67,6 +67,8 @@ def test_doubtful_lengths_are_refused_where_they_matter():
     ]:
         with pytest.raises(gb.GraphbuildError, match=words):
             X.distance(0, 2)
+    with pytest.raises(gb.GraphbuildError, match="no length"):
+        measured(5, None, -5).ball(0, 1)  # whether it has the last vertex depends on an edge outside it
 
 
 @pytest.mark.parametrize("field", ["Q_3", "Q((z))"])

@@ -1,9 +1,9 @@
 """The command query: questions about a saved complex."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, TypeAlias
 
 import click
 import numpy as np
@@ -59,53 +59,47 @@ _QUESTIONS: dict[str, tuple[str, Callable[..., Any]]] = {
 }
 _SPELLINGS = {"neighbours": "neighbors", "shortest-path": "path", "shortest_path": "path"}
 _OF_ANY_GRAPH = ("vertex", "neighbors", "adjacent", "degree", "distance", "path", "components")
+_NO_CELLS = (
+    "the file has only the graph of a tight span, without the cells that fill its cycles and make it contractible; "
+    "graphbuild tree tight-span lists those"
+)
+
+# Where the cells are not the cliques: for a question, or for -o, how it is answered instead or why it is refused.
+_Instead: TypeAlias = dict[str, Any]
 
 
-class _Saved(NamedTuple):
-    graph: FlagComplex
-    refusal: NotFlagError | None = None  # of any question about cliques, if these are not the cells
-    answers: Mapping[str, Callable[..., Any]] = {}  # from the true cells
-
-
-def _no_cells(*_: object) -> NoReturn:
-    raise GraphbuildError(
-        "the file has only the graph of a tight span, without the cells that fill its cycles and make it "
-        "contractible; graphbuild tree tight-span lists those"
-    )
-
-
-def _parse(text: str, field: FieldLike) -> _Saved:
+def _parse(text: str, field: FieldLike) -> tuple[FlagComplex, _Instead]:
     try:
         X = parse_complex(text, field)
     except NotFlagError as error:
-        refusal, X = error, error.graph
-    else:
-        vertices = X._vertex_set
-        is_span = "distances" in vertices.attributes and "length" in X._edge_attributes and bool(vertices.inputs)
-        of_a_span = {"homology": _no_cells, "info": lambda _: {"result": "the graph alone of a tight span"} | X.facts()}
-        return _Saved(X, None, of_a_span if is_span and len(X.edges()) >= len(X) else {})
-    if refusal.is_quotient and is_saved_quotient(text):
+        refusals = {name: f"no answer to {name}: {error}" for name in _QUESTIONS if name not in _OF_ANY_GRAPH}
+        return error.graph, refusals | {"-o": f"-o cannot write it: {error}"} | _from_true_cells(text, error)
+    is_span = "distances" in X._vertex_set.attributes and "length" in X._edge_attributes and X._vertex_set.inputs
+    of_a_span = {"homology": _NO_CELLS, "info": lambda _: {"result": "the graph alone of a tight span"} | X.facts()}
+    return X, of_a_span if is_span and len(X.edges()) >= len(X) else {}
+
+
+def _from_true_cells(text: str, error: NotFlagError) -> _Instead:
+    if error.is_quotient and is_saved_quotient(text):
         Q = cache(partial(parse_quotient, text))
-        return _Saved(X, refusal, {"info": lambda _: Q().facts(), "homology": lambda _, *p: _homology(Q(), *p)})
-    if refusal.is_quotient or has_triangle(X):  # nothing says which triangles are filled
-        return _Saved(X, refusal)
+        return {"info": lambda _: Q().facts(), "homology": lambda _, *words: _homology(Q(), *words)}
+    if error.is_quotient or has_triangle(X := error.graph):  # nothing says which triangles are filled
+        return {}
     chains, n, m = ChainComplex(len(X), [(X.edges(), np.array([1, -1]))]), len(X), len(X.edges())
-    facts = X._vertex_set.properties | {"vertex_count": n, "f_vector": (n, m)}
-    facts |= {"dimension": 1, "euler_characteristic": n - m}
-    return _Saved(X, refusal, {"info": lambda _: facts, "homology": lambda _, *p: _homology(chains, *p)})
+    facts = {"vertex_count": n, "f_vector": (n, m), "dimension": 1, "euler_characteristic": n - m}
+    return {"info": lambda _: X._vertex_set.properties | facts, "homology": lambda _, *words: _homology(chains, *words)}
 
 
-def _ask(saved: _Saved, words: Sequence[str], source: Source, lengths: LengthKey) -> Answer:
-    name, *given = words or [""]
+def _ask(X: FlagComplex, instead: _Instead, words: Sequence[str], source: Source, lengths: LengthKey) -> Answer:
+    name, *given = words
     if (name := _SPELLINGS.get(name, name)) not in _QUESTIONS:
         raise GraphbuildError(f"there is no question {quoted(name)}; there are {', '.join(_QUESTIONS)}")
     usage, ask = _QUESTIONS[name]
     kinds = ["WORD"] * len(given) if name == "homology" else usage.split()
     if len(given) != len(kinds) and (given or name != "facets"):
         raise GraphbuildError(f"the question is asked as: {name} {usage}".strip())
-    if saved.refusal and name not in (*_OF_ANY_GRAPH, *saved.answers):
-        raise GraphbuildError(f"no answer to {name}: {saved.refusal}")
-    X, ask = saved.graph, saved.answers.get(name, ask)
+    if isinstance(ask := instead.get(name, ask), str):
+        raise GraphbuildError(ask)
     readers: dict[str, Callable[[str], object]] = {
         "VERTEX": lambda text: Id(X.index(text)),
         "NUMBER": exact,
@@ -117,7 +111,7 @@ def _ask(saved: _Saved, words: Sequence[str], source: Source, lengths: LengthKey
         return Answer(lambda: found, View(X))
     if isinstance(found, FlagComplex):
         X = found
-        report = {name: _named(X, range(len(X))), "facets": _named(X, X.facets())} | X.facts()
+        report: dict[str, Any] = {name: _named(X, range(len(X))), "facets": _named(X, X.facets())} | X.facts()
     elif isinstance(found, Sequence):
         report = {name: _named(X, found)}
     else:
@@ -213,10 +207,10 @@ def query(
         if words[:1] != ["homology"]:
             raise GraphbuildError(f"{more[0]} goes with the question homology")
         words += more
-    saved = source.read(partial(_parse, field=field))
-    if outputs and saved.refusal:
-        raise GraphbuildError(f"-o cannot write it: {saved.refusal}")
-    ask = partial(_ask, saved, source=source, lengths=False if lengths == "none" else lengths)
+    X, instead = source.read(partial(_parse, field=field))
+    if outputs and "-o" in instead:
+        raise GraphbuildError(instead["-o"])
+    ask = partial(_ask, X, instead, source=source, lengths=False if lengths == "none" else lengths)
     if not question and not outputs and source.leaves_stdin_free() and not sys.stdin.isatty():
         _answer_many(ask, as_json, source.encoding)
     return ask(words or ["info"])
