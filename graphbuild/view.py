@@ -1,4 +1,4 @@
-"""A result together with the part of it that is to be shown, and the questions that results answer."""
+"""A result together with the part of it that is to be shown."""
 
 from __future__ import annotations
 
@@ -36,8 +36,8 @@ class View:
         self.result, self.radius, self.center, self.layout = result, radius, center, layout
         if layout not in (None, *LAYOUTS):
             raise GraphbuildError(f"the layout is one of {listed(LAYOUTS)}, not {quoted(layout)}")
-        # A result with cells or with a default radius takes a window. Only the latter can count what lies in one.
-        self._has_cells, self.is_measured = hasattr(result, "cells"), hasattr(result, "default_radius")
+        # A result with cells takes a window. So does one that is measured: it can report on what lies in a window.
+        self._has_cells, self.is_measured = hasattr(result, "cells"), hasattr(result, "_center_facts")
         self.has_window = self._has_cells or self.is_measured
         if not self.has_window and (radius is not None or center is not None):
             raise GraphbuildError(f"a {type(result).__name__} takes no radius or centre")

@@ -10,7 +10,6 @@ from itertools import combinations
 from typing import Protocol
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from graphbuild.complexes.simplices import in_order
 from graphbuild.core.kernels import Buffer, Int32_1D, Int32_2D, Int64_1D, Int64_2D, Kernel, budgets, grown, subroutine
@@ -46,9 +45,9 @@ class SearchedCliques:
         held, pivots, is_maximal = leaves[:count].T.astype(np.int64)
         shapes, starts = held << 32 | pivots << 1 | is_maximal, np.cumsum(held + pivots) - held - pivots
         self._leaves: list[tuple[int, int, bool, Array]] = []
-        for shape in np.unique(shapes):
-            h, p, m = leaves[(chosen := np.flatnonzero(shapes == shape))[0]].tolist()
-            self._leaves.append((h, p, bool(m), sliding_window_view(vertices, h + p)[starts[chosen]]))
+        for shape in np.unique(shapes).tolist():
+            h, p = shape >> 32, shape % 2**32 >> 1
+            self._leaves.append((h, p, bool(shape & 1), vertices[starts[shapes == shape, None] + np.arange(h + p)]))
 
     def counts(self) -> list[int]:
         counts = [0] * max(held + pivots for held, pivots, _, _ in self._leaves)

@@ -60,10 +60,6 @@ class Elimination:
         count = _choose_pivots(6 * len(rows), by_row, by_column, unknowns, is_open, queues, ends, pivots)
         return Elimination(shape, rows, columns, values, pivots[:count])
 
-    def transposed(self) -> "Elimination":
-        rows, columns, values = self._entries
-        return Elimination((self._shape[1], self._shape[0]), columns, rows, values, self.pivots[::-1, ::-1])
-
     def rank(self, prime: int, most: int) -> int:
         """Modulo a prime, or over Q for the prime 0. The rank is known to be at most ``most``."""
         room = min(most, *self._shape) - len(self.pivots)
@@ -89,13 +85,15 @@ class Elimination:
         factors = (x for block in _blocks(rows, columns, values) for x in invariant_factors(*block) if x > 1)
         return tuple(x for x in in_a_chain(factors) if x > 1)
 
-    def kernel(self) -> dict[int, Vector]:
-        """A basis over Q: for each free column, the solution that is 1 there and 0 at the other free columns."""
-        count, names = len(self.pivots), np.argsort(_places(self._shape[1], self.pivots[:, 1])).tolist()
-        free = self._solutions({j: {j: 1} for j in range(count, len(names))}, 0, len(names))
+    def left_kernel(self) -> dict[int, Vector]:
+        """A basis over Q: for each free row, the relation that is 1 there and 0 at the other free rows."""
+        (rows, columns, values), (height, width), count = self._entries, self._shape, len(self.pivots)
+        transpose = Elimination((width, height), columns, rows, values, self.pivots[::-1, ::-1])
+        names = np.argsort(_places(height, transpose.pivots[:, 1])).tolist()
+        free = transpose._solutions({j: {j: 1} for j in range(count, height)}, 0, height)
         scales = [common_denominator(vector.values()) for vector in free.values()]
         basis = [{names[k]: x for k, x in vector.items()} for vector in free.values()]
-        for i, k, x in zip(*map(np.ndarray.tolist, self._substitute(free.values(), 0, np.s_[:count])), strict=True):
+        for i, k, x in zip(*(a.tolist() for a in transpose._substitute(free.values(), 0, np.s_[:count])), strict=True):
             basis[i][names[k]] = ratio(x, scales[i])
         return {names[j]: vector for j, vector in zip(free, basis, strict=True)}
 

@@ -77,7 +77,7 @@ class ChainComplex:
         """A basis over Q, by free cells: each cycle, given on its support, is 1 on its own and 0 on the others."""
         if not self._boundaries:
             return {i: {i: 1} for i in range(self._counts[0])}
-        return self._eliminations[-1].transposed().kernel()
+        return self._eliminations[-1].left_kernel()
 
 
 def characteristic(prime: object) -> int:

@@ -12,7 +12,7 @@ from graphbuild.complexes.vertices import Columns, Graph
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.kernels import Int32_1D, Int32_2D, Int64_1D, Kernel
 from graphbuild.core.limits import check_memory
-from graphbuild.core.numbers import Array, Number, common_denominator, exact, number_text, ratio, to_float
+from graphbuild.core.numbers import Array, Exact, Number, common_denominator, exact, number_text, ratio, to_float
 
 _NEAR = 2**10  # steps that are tried before a search counts as a large job
 _DEPTH, _PARENT, _QUEUE, _PATH = range(4)
@@ -148,9 +148,7 @@ class Lengths:
                 raise
         self._are_floats = any(isinstance(x, float | np.floating) and math.isfinite(x) for x in given)
         self._unit = unit = common_denominator(x for x in lengths if isinstance(x, Fraction))
-        self._lengths = [
-            x if x is None or isinstance(x, float) else x.numerator * unit // x.denominator for x in lengths
-        ]
+        self._lengths = [x.numerator * unit // x.denominator if isinstance(x, Exact) else x for x in lengths]
         self._negative = next((e for e, x in enumerate(self._lengths) if x and x < 0), None)
         self._arcs: list[list[tuple[int, int]]] = [[] for _ in range(graph._vertex_set.count)]
         for e, (u, v) in enumerate(edges.tolist()):

@@ -6,7 +6,6 @@ import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from functools import cached_property
 from operator import mul
 from typing import Any, Protocol
@@ -134,7 +133,7 @@ class Vertices:
     def nodes(self, ids: Sequence[int]) -> Iterable[Hashable]:
         """What some of them stand for."""
         if self.coordinates is not None:
-            return map(tuple, self.coordinates[list(ids)].tolist())
+            return zip(*self.coordinates[list(ids)].T.tolist(), strict=True)
         return ids if self.names is None else map(self.name, ids)
 
     @cached_property
@@ -229,8 +228,10 @@ class Vertices:
         assert self.coordinates is not None
         (weights, hashes, ids), wanted = self._hashed, [c - x[0] for c in x]
         key = sum(map(mul, weights, wanted)) % 2**64
-        candidates = ids[bisect_left(hashes, key) : bisect_right(hashes, key)]
-        return next((i for i in candidates if self.coordinates[i].tolist() == wanted), None)
+        for i in ids[bisect_left(hashes, key) : bisect_right(hashes, key)]:
+            if self.coordinates[i].tolist() == wanted:
+                return i
+        return None
 
     @cached_property
     def _hashed(self) -> tuple[list[int], memoryview, memoryview]:
@@ -296,9 +297,10 @@ class ListedVertices(Vertices):
         return (self._nodes[i] for i in ids)
 
     def find(self, key: Any, graph: Graph) -> int | None:
-        with suppress(KeyError, TypeError):  # what has no hash is no node
-            return self._ids[tuple(key) if isinstance(key, list | np.ndarray) else key]
-        return self._by_text(str(key)) if self.coordinates is None else super().find(key, graph)
+        try:
+            return self._ids[tuple(key) if isinstance(key, (list, np.ndarray)) else key]
+        except (KeyError, TypeError):  # what has no hash is no node
+            return self._by_text(str(key)) if self.coordinates is None else super().find(key, graph)
 
 
 class SelectedVertices(Vertices):

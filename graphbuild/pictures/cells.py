@@ -10,7 +10,7 @@ from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array, to_float
 from graphbuild.pictures.graphs import MOST_LABELS, vertex_hints
-from graphbuild.pictures.scene import INK, WHITE, Dots, Label, Scene, dot_size, marks, outward
+from graphbuild.pictures.scene import INK, WHITE, Dots, Scene, dot_size, marks, outward
 from graphbuild.pictures.space import TETRAHEDRON, best_view, fanned, principal_axes
 from graphbuild.tropical.cells import Marks, Sketch
 from graphbuild.tropical.points import INF, Point, delta, from_first, point_text
@@ -197,11 +197,10 @@ class CellPicture:
     def _label_rays(self, names: Sequence[str]) -> None:
         """Of parallel rays, the one that reaches farthest bears the name of their direction."""
         for direction in dict.fromkeys(ray for _, ray in self._rays) if names else ():
-            arrows = np.array([self._placed_arrow(x, ray) for x, ray in self._rays if ray == direction])
+            arrows = self.scene.segments("arrows")[[ray == direction for _, ray in self._rays]]
             seen = self.scene.seen(arrows)[..., :2]
-            (away,) = outward(seen[:1, 1], seen[0, 0])
-            text = ", ".join(compress(names, direction))
-            self.scene.labels.append(Label(arrows[(seen[:, 1] @ away).round(6).argmax(), 1], text, away))
+            tail, tip = arrows[(seen[:, 1] @ outward(seen[:1, 1], seen[0, 0])[0]).round(6).argmax()]
+            self.scene.add_label(tip, ", ".join(compress(names, direction)), around=tail[None])
 
 
 def _rays(edge: Polytrope, ends: list[Point]) -> Iterator[tuple[Point, Point]]:

@@ -109,8 +109,7 @@ def _note(point: Any, text: Text) -> dict[str, Any]:
 
 def _faces(scene: Scene, polygons: list[Array], colors: list[str], opacity: float) -> Any:
     if scene.dimension == 2:
-        outlines = (np.concatenate([corners, corners[:1]]) for corners in polygons)
-        return _paths(outlines, mode="none", fill="toself", fillcolor=FILL, opacity=max(opacity, 0.6))
+        return _paths(polygons, mode="none", fill="toself", fillcolor=FILL, opacity=max(opacity, 0.6))
     starts = np.cumsum([0, *map(len, polygons)]).tolist()
     fans = [(start, v, v + 1) for start, stop in pairwise(starts) for v in range(start + 1, stop - 1)]
     columns = [*np.concatenate(polygons).T.tolist(), *zip(*fans, strict=True)]

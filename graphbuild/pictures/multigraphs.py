@@ -69,10 +69,9 @@ def multigraph_scene(graph: Multigraph) -> Scene:
     columns = graph._vertex_set.columns(np.arange(n))
     orders, cusps = np.array(columns.get("stabilizer_order", [1] * n), object), np.flatnonzero(columns.get("cusp", []))
     scene.title += f", {counted(len(cusps), 'cusp')}" if len(cusps) else ""
-    kinds = [(orders == 1, TYPE_COLORS[0], "trivial stabiliser"), (orders != 1, INPUT, "stabiliser of this order")]
-    for is_kind, color, name in kinds if n <= MOST_DOTS else ():
-        if len(ids := np.flatnonzero(is_kind)):
-            name = name if n <= MOST_LABELS else name.replace("stabiliser of this order", "other stabiliser")
+    other = "stabiliser of this order" if n <= MOST_LABELS else "other stabiliser"
+    for is_kind, color, name in (orders == 1, TYPE_COLORS[0], "trivial stabiliser"), (orders != 1, INPUT, other):
+        if n <= MOST_DOTS and len(ids := np.flatnonzero(is_kind)):
             hints = partial(vertex_hints, graph._vertex_set, ids)
             scene.dots.append(Dots(places[ids], color, dot_size(n), name, hints, is_mark=color == INPUT))
     if n <= MOST_LABELS:

@@ -55,10 +55,12 @@ def best_view(scene: Scene) -> tuple[float, Array]:
     It is to show most marks and vertices, keep them and the rays apart, and see no face or edge end on.
     """
     edges = np.concatenate([scene.segments("solid"), scene.segments("arrows")])
-    if not len(edges) or not np.ptp(edges.reshape(-1, 3), axis=0).any():
+    if not len(edges) or not (size := np.ptp(edges.reshape(-1, 3), axis=0).max()):
         return 0, _cameras(1)[0]
-    faces, points = padded(scene.polygons), _some(np.unique(edges.reshape(-1, 3), axis=0), 100)
-    marks = _some(np.concatenate([points[:0], *(dots.points for dots in scene.dots if dots.is_mark)]), 60)
+    origin = edges[0, 0]
+    edges, faces = (edges - origin) / size, (padded(scene.polygons) - origin) / size
+    points = _some(np.unique(edges.reshape(-1, 3), axis=0), 100)
+    marks = _some(np.concatenate([points[:0], *((d.points - origin) / size for d in scene.dots if d.is_mark)]), 60)
     along, across = _unit(edges[:, 1] - edges[:, 0]), _unit(normals(faces))
     rays = along[len(scene.solid) :]
     if len(rays) and not len(faces):  # then no ray may run along an edge either
