@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.fields.matrix import Matrix, is_unimodular, lacks_field
@@ -34,7 +34,7 @@ def _place(number: int, name: str | None) -> str:
 
 
 def read_each(given: Any, field: FieldLike, read: Callable[[Any, Parser, str | None], T]) -> list[T]:
-    """Read a list, a dictionary by names, or a text of matrices. What is read must have a ``rank``."""
+    """Read a list, a dictionary by names, or a text of matrices. What is read is a matrix, or has a ``rank``."""
     if isinstance(given, os.PathLike) or (isinstance(given, str) and _FILE_NAME.fullmatch(given)):
         raise GraphbuildError(
             f"{quoted(os.fspath(given))} is the name of a file; read it first, by read_lattices, read_membranes or "
@@ -65,13 +65,12 @@ def read_each(given: Any, field: FieldLike, read: Callable[[Any, Parser, str | N
             joint = " " if text.startswith(_SUBJECT) else ", " if text.startswith("row") else ": "
             error.args = (place + joint + text.removeprefix(_SUBJECT),)
             raise
-        if results[-1].rank != results[0].rank:
-            raise GraphbuildError(
-                f"mixed ranks: {place} has {results[-1].rank} rows, but matrix 1 has {results[0].rank}"
-            )
+        first, last = (x.shape[0] if isinstance(x, Matrix) else x.rank for x in (results[0], results[-1]))
+        if last != first:
+            raise GraphbuildError(f"mixed ranks: {place} has {last} rows, but matrix 1 has {first}")
     is_unnamed = parser.lacks_field and all(lacks_field(_matrix_of(x)) for _, x in items if hasattr(x, "field"))
     # Even a group of unimodular matrices fixes other classes at other primes.
-    if is_unnamed and (isinstance(results[0], _Square) or not all(is_unimodular(_matrix_of(x)) for x in results)):
+    if is_unnamed and (isinstance(results[0], Matrix) or not all(is_unimodular(_matrix_of(x)) for x in results)):
         raise missing_field()
     return results
 
@@ -81,11 +80,6 @@ def _matrix_of(given: Any) -> Matrix:
     given = getattr(given, "_member", given)
     given = getattr(given, "_norm", given)
     return getattr(given, "generators", None) or getattr(given, "matrix", None) or getattr(given, "basis", given)
-
-
-class _Square(NamedTuple):
-    matrix: Matrix
-    rank: int  # of the space that it acts on
 
 
 def _is_one_matrix(given: Any) -> bool:
@@ -99,12 +93,12 @@ def _is_one_matrix(given: Any) -> bool:
 def as_square_matrices(given: Any, field: FieldLike = None) -> list[Matrix]:
     """Of one field and one size. A single matrix needs no list around it."""
 
-    def read(item: Any, parser: Parser, name: str | None) -> _Square:
+    def read(item: Any, parser: Parser, name: str | None) -> Matrix:
         if hasattr(item, "field") and not isinstance(item, Matrix):
             raise GraphbuildError(f"a {type(item).__name__} does not act on lattices; give a matrix")
         rows = Matrix(item, parser.field).rows if isinstance(item, Matrix) else read_grid(item, parser.element)
         matrix = Matrix._of(parser.field, rows)
         matrix._check_square()
-        return _Square(matrix, len(rows))
+        return matrix
 
-    return [square.matrix for square in read_each([given] if _is_one_matrix(given) else given, field, read)]
+    return read_each([given] if _is_one_matrix(given) else given, field, read)

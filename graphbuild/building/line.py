@@ -8,20 +8,18 @@ from typing import Any
 import numpy as np
 
 from graphbuild.building.lattice import Lattice
-from graphbuild.building.norms.norm import Norm
+from graphbuild.building.norms.norm import Norm, as_norm
 from graphbuild.building.position import all_distances, difference_valuations
-from graphbuild.complexes.flag_complex import FlagComplex, edges_in_order
-from graphbuild.complexes.vertices import Vertices
 from graphbuild.core.errors import GraphbuildError, counted
 from graphbuild.core.limits import check_limit, check_memory
-from graphbuild.core.numbers import Array, Number, common_denominator, decimal_text, exact, integer_array, ratio
+from graphbuild.core.numbers import Array, common_denominator, decimal_text, exact, integer_array, ratio
 from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike, field_of
 from graphbuild.trees.foreign import NumberLike
 from graphbuild.trees.inference.joining import neighbor_joining
 from graphbuild.trees.tree import Tree, TreeLike
-from graphbuild.tropical.points import Coordinate
+from graphbuild.tropical.points import Coordinate, Point, from_first
 from graphbuild.tropical.polytopes.lattice_polytope import check_listable
 
 JOINER = "="  # between the labels of inputs that share a node
@@ -31,11 +29,6 @@ Disc = tuple[Element, Coordinate]  # a centre in K and a depth
 def _check_rank(d: int) -> None:
     if d != 2:
         raise GraphbuildError(f"only the building for d = 2 is a tree, but here d = {d}")
-
-
-def _distances(lattices: Sequence[Lattice]) -> Array:
-    _check_rank(lattices[0].rank)
-    return all_distances(lattices)
 
 
 def _shape(D: Array) -> tuple[list[int], list[int], list[list[int]]]:
@@ -60,37 +53,18 @@ def _shape(D: Array) -> tuple[list[int], list[int], list[list[int]]]:
     return parents, lengths, inputs
 
 
-def _tree(parents: list[int], lengths: Sequence[Number], inputs: list[list[int]], labels: Sequence[str]) -> Tree:
-    names = [JOINER.join(labels[i] for i in at) or None for at in inputs]
-    return Tree.from_parents(parents, [None, *lengths[1:]], names)
+def tree_points(lattices: Sequence[Lattice], first: Sequence[int]) -> tuple[Array, list[Point]]:
+    """The vertices of a hull in order, and its inputs, if the first of those has these coordinates.
 
-
-def hull_tree(lattices: Sequence[Lattice], labels: Sequence[str]) -> Tree:
-    return _tree(*_shape(_distances(lattices)), labels)
-
-
-def tree_triangulation(lattices: Sequence[Lattice], labels: Sequence[str], first: Sequence[int]) -> FlagComplex:
-    """The tree of a hull in unit edges. A step raises the coordinates of the inputs that it leads towards."""
-    parents, lengths, inputs = _shape(_distances(lattices))
-    check_listable(1 + sum(lengths), len(lattices))
-    beyond = np.zeros((len(parents), len(lattices)), dtype=np.int64)
-    for v in reversed(range(1, len(parents))):
-        beyond[v, inputs[v]] = 1
-        beyond[parents[v]] += beyond[v]
-    ends = np.cumsum(lengths)  # the vertex at each node
-    points, before = np.zeros((ends[-1] + 1, len(lattices)), dtype=np.int64), np.arange(ends[-1])
-    for v in range(1, len(parents)):
-        start = ends[v] - lengths[v]
-        points[start + 1 : ends[v] + 1] = points[ends[parents[v]]] + np.outer(range(1, lengths[v] + 1), beyond[v])
-        before[start] = ends[parents[v]]
-    at = {i: ends[v] for v, here in enumerate(inputs) for i in here}
-    points += np.array(first) - points[at[0]]
-    points -= points[:, :1].copy()
-    order = np.lexsort(points.T[::-1])
-    ids = np.argsort(order)
-    marks = [(label, int(ids[at[i]])) for i, label in enumerate(labels)]
-    edges = edges_in_order(np.column_stack([ids[before], ids[1:]]))
-    return FlagComplex._of(Vertices(len(points), coordinates=points[order], marks=marks), edges)
+    On the path from there to another input, a step raises the coordinates of the inputs that it leads towards.
+    """
+    D = all_distances(lattices)
+    shared = (D[0] + D[0, :, None] - D) // 2  # how far two such paths run together
+    new_steps = [range(start + 1, end + 1) for start, end in zip(np.tril(shared, -1).max(axis=1), D[0], strict=True)]
+    check_listable(1 + sum(map(len, new_steps)), len(lattices))
+    paths = (np.minimum.outer(steps, row) for steps, row in zip(new_steps, shared, strict=True) if steps)
+    points, origin = np.vstack([shared[0], *paths]), integer_array(from_first(first), growth=4)
+    return points[np.lexsort(points.T[::-1])] + origin, list(map(tuple, (shared + origin).tolist()))
 
 
 def _end(column: Sequence[Element]) -> Disc:
@@ -110,8 +84,8 @@ def _disc(norm: Norm) -> Disc:
 
 def _disc_tree(discs: Sequence[Disc], labels: Sequence[str]) -> Tree:
     """A disc of infinite depth is stood in for by one beyond all branch points, and then gets a ray."""
-    check_limit("taxa", len(discs), "there are {} rays and points")
-    check_memory(len(discs) ** 2, 32, "distances between rays and points")
+    check_limit("taxa", len(discs), "the tree has {} inputs")
+    check_memory(len(discs) ** 2, 32, "distances")
     finite = [depth for _, depth in discs if abs(depth) != math.inf]
     shared, unit = difference_valuations([c for c, _ in discs], 2**62), common_denominator(finite)
     far = 1 + math.ceil(max([int(abs(shared[shared < 2**62]).max(initial=0)), *map(abs, finite)]))
@@ -124,12 +98,12 @@ def _disc_tree(discs: Sequence[Disc], labels: Sequence[str]) -> Tree:
     elif rays == [True, False]:
         inputs, rays = inputs[::-1], rays[::-1]
     true = [math.inf if is_ray else ratio(length, unit) for length, is_ray in zip(lengths, rays, strict=True)]
-    return _tree(parents, true, inputs, labels)
+    return Tree.from_parents(parents, [None, *true[1:]], [JOINER.join(labels[i] for i in at) or None for at in inputs])
 
 
-def norm_tree(norms: Sequence[Norm], labels: Sequence[str]) -> Tree:
-    _check_rank(norms[0].rank)
-    return _disc_tree(list(map(_disc, norms)), labels)
+def hull_tree(points: Sequence[Lattice | Norm], labels: Sequence[str]) -> Tree:
+    _check_rank(points[0].rank)
+    return _disc_tree([_disc(as_norm(x)) for x in points], labels)
 
 
 def membrane_tree(matrix: Matrix) -> Tree:

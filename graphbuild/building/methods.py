@@ -94,7 +94,8 @@ class Costs:
         """How many a proof in characteristic 0 takes."""
         return 1 if self.field.residue_size else 1 + self._factors * self.field.degree * self._height // PRIME_BITS
 
-    def _in_words(self, series: bool) -> float:
+    def in_words(self, series: bool) -> float:
+        """On all primes. The multiplier is a series, or else a constant, as in a step."""
         K, precision = self.field, 2 * self._depth // self.field.ramification + 1
         word = ring_of(K, first_prime(K), 1)
         words, slowness = -(-precision // word.precision), 1.0
@@ -108,23 +109,13 @@ class Costs:
         restriction = K.degree**3 * K.ramification ** (4 if series else 3)
         return self.primes * slowness * restriction * (20 + n * (6 + n / 2) if series else 4 + 6 * n)
 
-    @cached_property
-    def series(self) -> float:
-        """In words, on all primes, where the multiplier is a series."""
-        return self._in_words(series=True)
-
-    @cached_property
-    def constant(self) -> float:
-        """The same where it is a constant, as in a step."""
-        return self._in_words(series=False)
-
 
 def pairs_in_words(lattices: Sequence[Lattice], pairs: int, of_duals: bool = False, least: float = _INSTANT) -> bool:
     """Whether the positions of so many pairs of the lattices are found in words. Exact work up to ``least`` is not."""
     if (entries := 3 * pairs * lattices[0].rank ** 3) < 100 or lattices[0].field.ramification > 1:
         return False
     costs = Costs(lattices, of_duals)
-    in_words = entries * costs.exact > least and costs.series < costs.exact
+    in_words = entries * costs.exact > least and costs.in_words(series=True) < costs.exact
     if entries * costs.exact > QUICK:
         _log.info("%s of lattices over %s: %s", counted(pairs, "pair"), costs.field, _arithmetic(in_words))
     return in_words
@@ -138,7 +129,7 @@ def membrane_window_by_steps(K: ValuedField, d: int, columns: int, radius: int) 
 
 def is_center_for_steps(center: Lattice) -> bool:
     """Whether its basis is short enough to start from in words."""
-    return center.field.ramification == 1 and Costs([center]).series <= 1e6
+    return center.field.ramification == 1 and Costs([center]).in_words(series=True) <= 1e6
 
 
 def _arithmetic(in_words: bool) -> str:
@@ -154,26 +145,17 @@ class HullPlan:
 
     def __init__(self, lattices: Sequence[Lattice], of_duals: bool, method: Method | None) -> None:
         self._costs, self._method = Costs(lattices, of_duals), method
-        self._d, self._s = lattices[0].rank, len(lattices)
+        self._field, self._d, self._s = lattices[0].field, lattices[0].rank, len(lattices)
         self.tableaux = tableau_count(self._d, self._s)
-        self.has_few_tableaux = self.tableaux <= limit("tableaux")
-        self.only_steps = method == "steps" or (method is None and not self.has_few_tableaux)
+        self._has_few_tableaux = self.tableaux <= limit("tableaux")
+        self.only_steps = method == "steps" or (method is None and not self._has_few_tableaux)
         self._size = self._d**2 * self._s  # the entries of one tableau
+        self._series, entries = self._costs.in_words(series=True), min(self.tableaux, 1e30) * self._size
+        # Of cutting off, and of the first tableau in words.
+        self._start = 3 * self._d * self._size * self._series + self._costs.primes * _CALLS
+        self._exact_walk, self._word_walk = entries * self._costs.exact, self._start + entries * self._series
 
     # The tableaux
-
-    @cached_property
-    def _exact_walk(self) -> float:
-        return min(self.tableaux, 1e30) * self._size * self._costs.exact
-
-    @cached_property
-    def _start(self) -> float:
-        """Of cutting off, and of the first tableau in words."""
-        return 3 * self._d * self._size * self._costs.series + self._costs.primes * _CALLS
-
-    @cached_property
-    def _word_walk(self) -> float:
-        return self._start + min(self.tableaux, 1e30) * self._size * self._costs.series
 
     @cached_property
     def walks_in_words(self) -> bool:
@@ -190,7 +172,8 @@ class HullPlan:
             return math.inf
         if self._method == "tableaux" or self._exact_walk < QUICK:
             return 0
-        left, step = min(self._exact_walk, self._word_walk) - self._start, self._size * self._costs.constant
+        left = min(self._exact_walk, self._word_walk) - self._start
+        step = self._size * self._costs.in_words(series=False)
         if not left > 0:
             return 0
         if for_vertices:
@@ -198,8 +181,12 @@ class HullPlan:
         return left / step if step > 0 else math.inf
 
     def goes_by_tree(self, radius: int | None) -> bool:
-        is_asked_for_steps = self._method == "steps" and self.has_few_tableaux
-        return self._d == 2 and radius is None and self._s >= _MANY_LEAVES and not is_asked_for_steps
+        if self._d != 2 or radius is not None or self._s < _MANY_LEAVES:
+            return False
+        if self._method == "steps" and self._has_few_tableaux:
+            return False
+        self._report("as a tree, from their distances")
+        return True
 
     def triangulates_polytope(self, radius: int | None) -> bool:
         """One with so few coordinates or generators is swept quickly, and pictures draw its cells."""
@@ -214,25 +201,19 @@ class HullPlan:
     @cached_property
     def has_forms(self) -> bool:
         """Whether the Hermite forms of the vertices come from words. At a ramified prime those are over Z_p."""
-        if self._costs.field.residue_size is None or self._costs.field.ramification > 1:
+        if self._field.residue_size is None or self._field.ramification > 1:
             return False
-        return self._costs.series < _SHORT_PRODUCT or (self._d >= LONG_INVERSE and self.bases_in_words)
+        return self._series < _SHORT_PRODUCT or (self._d >= LONG_INVERSE and self.bases_in_words)
 
     # What --verbose says
 
     def _report(self, text: str) -> None:
-        _log.info(
-            "hull of %s in K^%d over %s: %s", counted(self._s, "distinct lattice"), self._d, self._costs.field, text
-        )
-
-    def report_tree(self) -> None:
-        self._report("as a tree, from their distances")
+        _log.info("hull of %s in K^%d over %s: %s", counted(self._s, "distinct lattice"), self._d, self._field, text)
 
     def report_steps(self, most: float, radius: int | None) -> None:
         window = "" if radius is None else f" from the centre to the radius {radius}"
-        self._report(
-            f"by steps{window}" + ("" if math.isinf(most) else f", unless there are over {int(most):,} vertices")
-        )
+        proviso = "" if math.isinf(most) else f", unless there are over {int(most):,} vertices"
+        self._report(f"by steps{window}{proviso}")
 
     def report_walk(self) -> None:
         self._report(f"by {counted(self.tableaux, 'tableau', 'tableaux')}, {_arithmetic(self.walks_in_words)}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, cast
 
@@ -17,6 +17,7 @@ from graphbuild.building.vertex_set import VertexSet
 from graphbuild.building.vertices import LatticeVertices
 from graphbuild.complexes.flag_complex import FlagComplex, IfSmall
 from graphbuild.complexes.vertices import Graph, Vertices
+from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import Array
 from graphbuild.tropical.cells import Sketch
 from graphbuild.tropical.points import Point
@@ -131,10 +132,6 @@ class Region(VertexSet[Point]):
         for point, (frame, exponents) in zip(points.tolist(), self._frames(points), strict=True):
             yield LatticeClass._at(Place(self, tuple(point)), self.field, self.rank, partial(frame.lattice, exponents))
 
-    def _keys_at(self, points: Array) -> Iterable[Hashable]:
-        """A class that has no key stands for itself."""
-        return (v._key or v for v in self._classes_at(points))
-
     def _lattice(self, point: Sequence[int]) -> Lattice:
         ((frame, exponents),) = self._frames(np.array([point], dtype=object))
         return frame.lattice(exponents)
@@ -162,6 +159,8 @@ class Region(VertexSet[Point]):
 
     def _window(self, radius: int | None, center: Any) -> tuple[int | None, Point | None]:
         """The order of the vertices of a whole region does not depend on a centre."""
+        if obstacle := self._obstacle():
+            raise GraphbuildError(obstacle)
         radius, point = super()._window(radius, center)
         return radius, None if radius is None else point
 
@@ -198,9 +197,6 @@ class _RegionVertices(LatticeVertices):
         (vertex,) = self.nodes([i])
         return vertex
 
-    def lattice(self, i: int) -> Lattice:
-        return self.node(i)._member
-
     def _bases_and_types(self, ids: Array) -> Iterable[tuple[str, int]]:
         return self._region._bases(self.coordinates[ids]) if self.coordinates is not None and len(ids) else ()
 
@@ -208,9 +204,6 @@ class _RegionVertices(LatticeVertices):
         if isinstance(key, LatticeClass) and key._place and key._place.region is self._region:
             return self.at(key._place.point)
         return super().find(key, graph)
-
-    def _keys(self) -> Iterable[Hashable]:
-        return () if self.coordinates is None else self._region._keys_at(self.coordinates)
 
     def _locate(self, vertex: LatticeClass, graph: Graph) -> int | None:
         point = self._region._point_of(vertex)

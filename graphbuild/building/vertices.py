@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -25,7 +24,9 @@ _BATCH = 2**12
 _START = 2000  # vertices that are listed in the time that the kernels for a table take to start
 
 
-class LatticeVertices(Vertices, ABC):
+class LatticeVertices(Vertices):
+    """A subclass gives ``lattice`` or ``node``, and each of these follows from the other."""
+
     lookup_cost = 100  # vertices that are listed in the time that one is found without a table
     _lookups = 0
 
@@ -34,8 +35,8 @@ class LatticeVertices(Vertices, ABC):
         self.field, self.rank = field, rank
         self.properties |= {"field": field.name, "rank": rank}
 
-    @abstractmethod
-    def lattice(self, i: int) -> Lattice: ...
+    def lattice(self, i: int) -> Lattice:
+        return self.node(i)._member
 
     def node(self, i: int) -> LatticeClass:
         return LatticeClass(self.lattice(i))
@@ -99,12 +100,9 @@ class LatticeVertices(Vertices, ABC):
 
     @cached_property
     def _ids(self) -> dict[Hashable, int]:
+        """By their keys. A class that has none stands for itself."""
         self.check_room(self.count)
-        return dict(zip(tracked(self._keys(), "vertices", self.count), range(self.count), strict=True))
-
-    def _keys(self) -> Iterable[Hashable]:
-        """Of all vertices. A class that has none stands for itself."""
-        return (v._key or v for v in self.nodes(range(self.count)))
+        return {v._key or v: i for i, v in enumerate(tracked(self.nodes(range(self.count)), "vertices", self.count))}
 
     def _locate(self, vertex: LatticeClass, graph: Graph) -> int | None:
         """Where a table of all vertices would be dear."""
@@ -122,9 +120,6 @@ class ListedClasses(LatticeVertices):
     ) -> None:
         super().__init__(len(classes), field, rank, marks=marks)
         self._classes = classes
-
-    def lattice(self, i: int) -> Lattice:
-        return self._classes[i]._member
 
     def node(self, i: int) -> LatticeClass:
         return self._classes[i]

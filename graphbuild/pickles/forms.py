@@ -14,10 +14,9 @@ from graphbuild.building.class_array import ClassArray
 from graphbuild.building.hulls.coarse_cells import CoarseCells
 from graphbuild.building.hulls.convex_hull import ConvexHull
 from graphbuild.building.hulls.convex_sets import Convexity
-from graphbuild.building.hulls.fibers import FiberHull
 from graphbuild.building.hulls.mustafin import Component, MustafinFibre
-from graphbuild.building.hulls.of_norms.hull import NormHull
-from graphbuild.building.hulls.retraction import Retraction
+from graphbuild.building.hulls.norm_hull import NormHull
+from graphbuild.building.hulls.retraction import FiberHull, Retraction
 from graphbuild.building.hulls.verification import Verification
 from graphbuild.building.lattice import Lattice
 from graphbuild.building.lattice_class import LatticeClass

@@ -1,78 +1,99 @@
-"""The hull that has a coordinate for each input. That of the distinct inputs does the work."""
+"""The hull that has a coordinate for each input.
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from functools import cached_property
+An input whose class came before only repeats a coordinate, so the hull of the distinct inputs does the work.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property
 from typing import Any
 
+import numpy as np
+
+from graphbuild.building.cutoff.divisors import positions
 from graphbuild.building.hulls.coarse_cells import CoarseCells
 from graphbuild.building.hulls.distinct_hull import DistinctHull
-from graphbuild.building.hulls.hull import Hull, membrane_through
-from graphbuild.building.hulls.hull_walk import Multiset
-from graphbuild.building.hulls.membership import is_quick
-from graphbuild.building.hulls.repeats import Repeats
+from graphbuild.building.hulls.hull import Hull
+from graphbuild.building.hulls.hull_walk import Multiset, multisets
+from graphbuild.building.hulls.membership import Membership, is_quick
 from graphbuild.building.lattice import Lattice, LatticeLike
 from graphbuild.building.lattice_class import LatticeClass, Place, as_class
-from graphbuild.building.membranes.membrane import Membrane
+from graphbuild.building.line import hull_tree, tree_points
 from graphbuild.building.methods import Method, tableau_count
 from graphbuild.building.region import Frame
 from graphbuild.complexes.flag_complex import FlagComplex, IfSmall
 from graphbuild.complexes.vertices import Vertices
 from graphbuild.core.limits import limit
-from graphbuild.core.numbers import Array
-from graphbuild.tropical.cells import Sketch, if_few
+from graphbuild.core.numbers import Array, integer_array
+from graphbuild.tropical.cells import Marks, Sketch, if_few
 from graphbuild.tropical.linear_spaces.matroid_cells import with_loops
 from graphbuild.tropical.points import Convention, Coordinate, Point, sign_of, tropical_product
 from graphbuild.tropical.polytopes.lattice_polytope import check_listable
+from graphbuild.tropical.polytopes.listed import listed_complex
 from graphbuild.tropical.polytopes.polytope import TropicalPolytope
 from graphbuild.tropical.polytropes.polytrope import Cells
 
 
+def class_numbers(lattices: Sequence[Lattice]) -> list[int]:
+    """Lattices are compared as classes only if their largest multiples inside R^d have one index, and are not R^d."""
+    indices = [L.index - L.rank * L._least_order() for L in lattices]
+    uses, numbers = Counter(indices), dict[object, int]()
+    keys = (LatticeClass(L) if index and uses[index] > 1 else index for L, index in zip(lattices, indices, strict=True))
+    return [numbers.setdefault(key, len(numbers)) for key in keys]
+
+
 class ConvexHull(Hull):
+    """Input j is a multiple of distinct input number which[j]. These are numbered as they first occur, so the
+    vertices keep their order."""
+
     _lookup_cost = 12
 
     def __init__(self, lattices: Sequence[Lattice], convention: Convention, method: Method | None = None) -> None:
         super().__init__(lattices, convention)
-        self._method, self._repeats = method, Repeats(lattices, convention)
-        self._distinct = DistinctHull(self._repeats.distinct, convention, method)
+        self._method, self._which = method, class_numbers(lattices)
+        self._firsts = np.unique(self._which, return_index=True)[1].tolist()
+        distinct, sign = [lattices[j] for j in self._firsts], sign_of(convention)
+        self._shifts = [sign * (distinct[i].index - lattices[j].index) // self.rank for j, i in enumerate(self._which)]
+        self._distinct, self._has_repeats = DistinctHull(distinct, convention, method), len(distinct) < len(lattices)
         self._has_few_tableaux = tableau_count(self.rank, len(lattices)) <= limit("tableaux")
 
     # Coordinates and lattices
 
+    def _spread(self, point: Point) -> Point:
+        """From a coordinate for each distinct input to one for each input."""
+        pairs = zip(self._which, self._shifts, strict=True)
+        return tuple([point[i] + shift for i, shift in pairs]) if self._has_repeats else point
+
     def _near(self, lattice: Lattice) -> Point:
-        return self._repeats.spread_points([self._distinct.near(lattice)])[0]
+        exponents = positions([lattice, *self._distinct.lattices], 1)[0]
+        return self._spread(tuple(-row[-1] if self.convention == "min" else row[0] for row in exponents))
 
     def _nearest(self, lattice: Lattice) -> LatticeClass:
         return LatticeClass(self._lattice(self._near(lattice)))
 
+    @cached_property
+    def _membership(self) -> Membership | None:
+        inputs = self._distinct.lattices
+        return Membership(inputs, self.convention) if all(is_quick(LatticeClass(L)) for L in inputs) else None
+
     def _point_of(self, lattice: LatticeLike) -> Point | None:
         vertex = as_class(lattice, self.field, self.rank)
-        if not ((membership := self._distinct.membership) and is_quick(vertex)):
+        if not (self._membership and is_quick(vertex)):
             return super()._point_of(vertex)
-        return None if (point := membership.point(vertex)) is None else self._repeats.spread_points([point])[0]
+        return None if (point := self._membership.point(vertex)) is None else self._spread(point)
 
     def _frames(self, points: Array) -> Iterable[tuple[Frame, list[int]]]:
-        return self._distinct.frames(self._repeats.gathered(points))
+        return self._distinct.frames(points[:, self._firsts])
 
     def _bases(self, points: Array) -> Iterable[tuple[str, int]]:
-        return self._distinct.bases(self._repeats.gathered(points))
+        return self._distinct.bases(points[:, self._firsts])
 
     def _classes_at(self, points: Array) -> Iterator[LatticeClass]:
-        members = self._distinct.members(self._repeats.gathered(points))
-        for point, (member, key, fingerprint) in zip(points.tolist(), members, strict=True):
-            yield LatticeClass._at(Place(self, tuple(point)), self.field, self.rank, member, key, fingerprint)
+        for point, known in zip(points.tolist(), self._distinct.members(points[:, self._firsts]), strict=True):
+            yield LatticeClass._at(Place(self, tuple(point)), self.field, self.rank, *known)
 
-    def _keys_at(self, points: Array) -> Iterable[Hashable]:
-        for member, key, fingerprint in self._distinct.members(self._repeats.gathered(points)):
-            if key:
-                yield key[0]
-            else:
-                yield (v := LatticeClass._at(None, self.field, self.rank, member, None, fingerprint))._key or v
-
-    @cached_property
-    def _membrane(self) -> Membrane:
-        columns = [column for L in self.lattices for column in L.generators.columns]
-        is_convex = self.convention == "max" or self.rank <= 2  # the membrane of the inputs
-        return membrane_through(columns, () if is_convex else self._distinct.apartments())
+    def _apartments(self) -> Iterable[Lattice]:
+        return self._distinct.apartments()
 
     def _scales(self, points: Array) -> Iterator[Sequence[Coordinate]]:
         """An intersection has the least of the norms of the scaled inputs, and a sum is spanned by their columns."""
@@ -84,49 +105,65 @@ class ConvexHull(Hull):
 
     # The generators
 
-    def _input_points(self) -> list[Point]:
-        points = self._distinct.input_points()
-        return self._repeats.spread_points([points[i] for i in self._repeats.which])
+    def _marks(self) -> Marks:
+        points = list(map(self._spread, self._distinct.input_points()))
+        return [(label, points[i]) for label, i in zip(self.labels, self._which, strict=True)]
+
+    def _generators(self, wanted: list[Multiset]) -> list[Point]:
+        if not self._has_repeats:
+            return self._distinct.generators(wanted)
+        points = self._distinct.generators([tuple(sorted([self._which[j] for j in k])) for k in wanted])
+        return list(map(cache(self._spread), points))
+
+    def _generator(self, k: Multiset) -> Point:
+        """Old pickles of coarse cells name this method."""
+        return self._generators([k])[0]
 
     def _distinct_generators(self) -> list[Point]:
-        """In the order of the vertices."""
-        return self._repeats.spread_points(self._distinct.distinct_generators())
-
-    def _generator_numbers(self) -> Array:
-        """The index of each v(k') among the distinct ones, in the order of the walk."""
-        numbers = self._distinct.generator_numbers()
-        return self._repeats.spread_multisets(numbers) if self._repeats else numbers
-
-    def _generator(self, k: Multiset) -> list[int]:
-        point = self._distinct.generator(tuple(sorted(self._repeats.which[list(k)].tolist())))
-        return self._repeats.spread([point])[0].tolist()
+        return list(map(self._spread, self._distinct.distinct_generators))
 
     @cached_property
     def _polytope(self) -> TropicalPolytope:
-        if not self._repeats:
-            return self._distinct.polytope
-        points = self._repeats.spread(self._distinct.distinct_generators())
-        return TropicalPolytope((points[self._generator_numbers()] if self._has_few_tableaux else points).tolist())
+        """Past the limit on tableaux, each v(k') comes once, whatever the number of k' that give it."""
+        if not self._has_few_tableaux:
+            return TropicalPolytope(self._distinct_generators())
+        return TropicalPolytope(self._generators(multisets(len(self.lattices), self.rank - 1)))
 
-    # The vertices
+    # The vertices, which are found with a coordinate for each distinct input
+
+    @cached_property
+    def _distinct_polytope(self) -> TropicalPolytope:
+        return TropicalPolytope(self._distinct.distinct_generators) if self._has_repeats else self._polytope
 
     def _count(self, radius: int | None, center: Point | None) -> int:
-        return self._distinct.count(radius, self._repeats.gathered_point(center))
+        if self._distinct.plan.goes_by_tree(radius):
+            return 1 + int(hull_tree(self._distinct.lattices, self.labels).total_length() or 0)
+        center = center and tuple(center[j] for j in self._firsts)
+        points = self._distinct.listed(radius, center)
+        return self._distinct_polytope.count_lattice_points(radius, center) if points is None else len(points)
 
     def _triangulation(self, radius: int | None, center: Point | None) -> FlagComplex:
-        if self._repeats and len(self.lattices) <= 4:  # pictures draw the cells of such a polytope
+        if self._has_repeats and len(self.lattices) <= 4:  # pictures draw the cells of such a polytope
             return super()._triangulation(radius, center)
-        X = self._distinct.triangulation(radius, self._repeats.gathered_point(center))
-        if not self._repeats:
+        distinct, center = self._distinct, center and tuple(center[j] for j in self._firsts)
+        if distinct.plan.goes_by_tree(radius):
+            points, inputs = tree_points(distinct.lattices, distinct.walk.point((0,)))
+            X = listed_complex(points, 2, list(zip(self.labels, inputs, strict=False)))
+        elif distinct.plan.triangulates_polytope(radius) or (listed := distinct.listed(radius, center)) is None:
+            X = self._distinct_polytope._marked_complex(radius, center, self._marks())
+        else:
+            X = listed_complex(listed, min(self.rank, len(self._firsts)), self._marks())
+        if not self._has_repeats:
             return X
         check_listable(len(X), len(self.lattices))
-        points = X.coordinates()
-        assert points is not None
-        return X._standing_for(Vertices(len(X), coordinates=self._repeats.spread(points), marks=self._marks()))
+        points = integer_array(X.coordinates(), 4).take(self._which, axis=1) + integer_array(self._shifts, 4)
+        return X._standing_for(Vertices(len(X), coordinates=points, marks=self._marks()))
 
     def dimension(self) -> int:
-        is_listed = self._distinct.listed(None, None) is not None
-        return (self._distinct.triangulation(None, None) if is_listed else self._distinct.polytope.cells()).dimension()
+        if self.rank <= 2:
+            return min(self.rank, len(self._firsts)) - 1
+        points = self._distinct.listed(None, None)
+        return (self._distinct_polytope.cells() if points is None else listed_complex(points, self.rank)).dimension()
 
     # Cells and pictures
 

@@ -16,13 +16,13 @@ from graphbuild.building.lattice import Lattice, LatticesLike, as_lattices
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.building.methods import QUICK, pairs_in_words
 from graphbuild.core.cores import in_parallel
-from graphbuild.core.numbers import Array, integer_array
+from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
 from graphbuild.core.results import pickled
 from graphbuild.fields.cutoff import elimination
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
-from graphbuild.tropical.points import Convention, sign_of
+from graphbuild.tropical.points import Convention, Point, from_first, sign_of
 
 _SLICE = 2**23  # steps in one call of a kernel
 
@@ -86,24 +86,25 @@ def convex(lattices: LatticesLike, field: FieldLike = None, convention: Conventi
     >>> convex(["[1 0; 0 z]", "[1 0; 0 1]", "[1 0; 0 z^2]", "[z 0; 0 z]"])
     Convexity(convention='min', extreme=(1, 2), missing=None)
     """
-    given, is_min = as_lattices(lattices, field), sign_of(convention) > 0
+    given = as_lattices(lattices, field)
+    sign_of(convention)
     firsts: dict[LatticeClass, int] = {}
     for place, L in enumerate(tracked(given, "lattices", len(given))):
         firsts.setdefault(LatticeClass(L), place)
     places = list(firsts.values())
     members = [given[place] for place in places]
-    extreme = _extreme(members, is_min)
+    extreme = _extreme(members, convention)
     missing = _missing(members, [members[i] for i in extreme], convention)
     return Convexity(convention, tuple(sorted(places[i] for i in extreme)), missing)
 
 
-def _extreme(members: Sequence[Lattice], is_min: bool) -> list[int]:
+def _extreme(members: Sequence[Lattice], convention: Convention) -> list[int]:
     """Each round adds a sample of the members outside the hull so far, and that leaves only a share of them outside."""
     kept, todo = [0], list(range(1, len(members)))
 
     def outside(tried: list[int]) -> list[int]:
-        inside = _placed([members[i] for i in tried], [members[i] for i in kept], is_min)[1]
-        return [i for i, is_inside in zip(tried, inside, strict=True) if not is_inside]
+        points = _points([members[i] for i in tried], [members[i] for i in kept], convention, skip_itself=True)
+        return [i for i, point in zip(tried, points, strict=True) if point is None]
 
     while todo:
         stride = max(1, len(todo) // (2 * len(kept) + math.isqrt(len(todo))))
@@ -116,50 +117,40 @@ def _extreme(members: Sequence[Lattice], is_min: bool) -> list[int]:
 
 def _missing(members: Sequence[Lattice], extreme: Sequence[Lattice], convention: Convention) -> LatticeClass | None:
     """Ever more of the extreme members are taken, since a few are enough to refute most sets."""
-    is_min, size = convention == "min", 1
+    size = 1
     while size < len(extreme):
         some = extreme[: (size := 4 * size)]
-        points, inside = _placed(members, some, is_min, skip_itself=False)
-        known = set(map(tuple, (points - points[:, :1])[inside].tolist()))
-        for point in DistinctHull(some, convention).first_points(len(known) + 1):
+        known = {from_first(point) for point in _points(members, some, convention, skip_itself=False) if point}
+        hull = DistinctHull(some, convention)
+        for point in hull.first_points(len(known) + 1):
             if point not in known:
-                total = _sum(_columns(some, is_min), point)
-                return LatticeClass(total.dual() if is_min else total)
+                return LatticeClass(hull.lattice(point))
     return None
 
 
-def _columns(lattices: Sequence[Lattice], of_duals: bool) -> Matrix:
-    return Matrix.beside(*((L.dual() if of_duals else L).basis for L in lattices))
+def _points(
+    lattices: Sequence[Lattice], generators: Sequence[Lattice], convention: Convention, skip_itself: bool
+) -> list[Point | None]:
+    """For each lattice its coordinates in the hull of the generators, or None if it lies outside.
 
-
-def _sum(columns: Matrix, point: Sequence[int]) -> Lattice:
-    """Of the z^-a_i L_i, whose bases stand side by side."""
-    return Lattice(columns.shifted([-a for a in point for _ in range(columns.shape[0])]))
-
-
-def _placed(
-    lattices: Sequence[Lattice], generators: Sequence[Lattice], is_min: bool, skip_itself: bool = True
-) -> tuple[Array, Array]:
-    """For each lattice, the tight coordinates of the generators in it, and whether it lies in their hull.
-
-    With ``skip_itself``, one of the generators is held against the others, and its point means nothing.
+    With ``skip_itself``, one of the generators is held against the others.
     """
     numbers = {id(G): j for j, G in enumerate(generators)} if skip_itself else {}
-    own = np.array([numbers.get(id(L), -1) for L in lattices])
+    own, is_min = [numbers.get(id(L), -1) for L in lattices], convention == "min"
     if pairs_in_words(both := [*generators, *lattices], len(lattices) * len(generators), is_min, least=QUICK):
         blocks = Blocks(both, of_duals=is_min)
-        (points, inside), _ = blocks.proved(lambda cut: _placed_in_words(cut, own))
-        return points + blocks.origin[: points.shape[1]], inside
-    columns, d = _columns(generators, is_min), generators[0].rank
-    rows, flags = [], []
-    for L, itself in zip(tracked(lattices, "lattices", len(lattices)), own, strict=True):
-        L = L.dual() if is_min else L
+        (points, inside), _ = blocks.proved(lambda cut: _placed_in_words(cut, np.array(own)))
+        rows = (points + blocks.origin[: len(generators)]).tolist()
+        return [tuple(row) if is_inside else None for row, is_inside in zip(rows, inside, strict=True)]
+    columns, d = Matrix.beside(*((G.dual() if is_min else G).basis for G in generators)), generators[0].rank
+
+    def point_of(L: Lattice, itself: int) -> Point | None:
         others = columns if itself < 0 else columns.select([c for c in range(columns.shape[1]) if c // d != itself])
         norms = L._column_norms(others)
-        point = [min(norms[start : start + d]) for start in range(0, len(norms), d)]
-        rows.append([] if skip_itself else point)
-        flags.append(_sum(others, point).index == L.index)
-    return integer_array(rows, growth=4), np.array(flags)
+        point = tuple(min(norms[start : start + d]) for start in range(0, len(norms), d))
+        return point if Lattice(others.shifted([-a for a in point for _ in range(d)])).index == L.index else None
+
+    return list(map(point_of, (L.dual() if is_min else L for L in tracked(lattices, "lattices", len(lattices))), own))
 
 
 def _placed_in_words(cut: Cut, own: Array) -> tuple[Array, Array]:

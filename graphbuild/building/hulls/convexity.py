@@ -1,9 +1,9 @@
 """Problem A of the paper: min-convex and max-convex hulls, by any method."""
 
 from graphbuild.building.hulls.convex_hull import ConvexHull
-from graphbuild.building.hulls.fibers import FiberHull
 from graphbuild.building.hulls.hull import Hull
-from graphbuild.building.hulls.of_norms.hull import NormHull
+from graphbuild.building.hulls.norm_hull import NormHull
+from graphbuild.building.hulls.retraction import FiberHull
 from graphbuild.building.lattice import as_lattice
 from graphbuild.building.methods import Method, tableau_count
 from graphbuild.building.norms.norm import Norm, NormsLike, as_norm, as_points
@@ -94,7 +94,7 @@ def _hull(lattices: NormsLike, field: FieldLike, method: Method | None, conventi
         return FiberHull(given, convention)
     convex = ConvexHull(given, convention, method)
     if method == "tableaux":
-        d, s = convex.rank, len(convex._repeats.distinct)
+        d, s = convex.rank, len(convex._distinct.lattices)
         what = f"the hull of {s} lattices in K^{d} needs {{}} tableaux"
         check_limit("tableaux", tableau_count(d, s), what, "omit --method (in Python, method=)")
     return convex

@@ -1,7 +1,6 @@
 """The Hermite forms of many vertices of a hull at once, in words."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from graphbuild.core.numbers import Array, integer_array
 from graphbuild.fields.completion import Key
 from graphbuild.fields.cutoff.elimination import Eliminated, products
 from graphbuild.fields.cutoff.numbers import numbers_of
-from graphbuild.fields.cutoff.reduction import element_of, key_ring
+from graphbuild.fields.cutoff.reduction import element_of, first_prime, key_ring
 from graphbuild.fields.cutoff.ring import Ring
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.valued_field import ValuedField
@@ -30,26 +29,21 @@ def sums_at(blocks: Blocks, points: Array, prime: int, canonical: bool) -> Itera
     return in_parallel(lambda some: blocks.sums(some, prime, canonical), slices)
 
 
-class Forms(NamedTuple):
+class Forms:
     """Over a finite residue field, where the words are the exact entries."""
 
-    field: ValuedField
-    ring: Ring
-    entries: Array  # by vertex, row, column and word
-    indices: list[int]
-
-    @staticmethod
-    def of(field: ValuedField, forms: Eliminated, ring: Ring) -> "Forms":
+    def __init__(self, field: ValuedField, forms: Eliminated, ring: Ring) -> None:
+        self.field, self.ring, self.indices = field, ring, (forms.orders.sum(axis=1) // field.degree).tolist()
         # Of the multiples of a column that restriction of scalars makes, the first is the column itself.
         columns = forms.matrices[:, :: field.degree]
-        entries = columns.reshape(*columns.shape[:2], columns.shape[1], -1).swapaxes(1, 2).copy()
-        return Forms(field, ring, entries, (forms.orders.sum(axis=1) // field.degree).tolist())
+        # By vertex, row, column and word.
+        self.entries = columns.reshape(*columns.shape[:2], columns.shape[1], -1).swapaxes(1, 2).copy()
 
     def lattice(self, i: int) -> Lattice:
         rows = ([element_of(self.field, words, self.ring) for words in row] for row in self.entries[i].tolist())
         return Lattice._with_basis(Matrix._of(self.field, rows), self.indices[i])
 
-    def keys(self) -> Iterable[tuple[Key, int] | None]:
+    def class_keys(self) -> Iterable[tuple[Key, int] | None]:
         """The key of each class and its index, where the words are the digits of the field's completion."""
         count, d, *_ = self.entries.shape
         if not (completion := self.field._completion) or not key_ring(self.field, 1):
@@ -68,3 +62,7 @@ class Forms(NamedTuple):
         texts[places] = [known[key] for key in words]
         template = "[" + ", ".join(["[" + ", ".join(['"%s"'] * d) + "]"] * d) + "]"
         return [template % tuple(row) for row in texts.reshape(count, -1).tolist()]
+
+
+def hermite_forms(blocks: Blocks, points: Array) -> Iterator[Forms]:
+    return (Forms(blocks.field, *pair) for pair in sums_at(blocks, points, first_prime(blocks.field), canonical=True))

@@ -1,19 +1,47 @@
 """The generators v(k') among the vertices of a hull, from the valuations of their determinants alone."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
+from graphbuild.building.cutoff.blocks import Blocks, Start
 from graphbuild.building.cutoff.steps import Listing
-from graphbuild.core.numbers import Array
+from graphbuild.building.hulls.hull_walk import Multiset
+from graphbuild.core.numbers import Array, integer_array
 from graphbuild.core.progress import tracked
+from graphbuild.tropical.points import Point
+from graphbuild.tropical.polytopes.listed import listed_complex
 
 
-def generators_among(vertices: Listing, edges: Array, d: int) -> Listing:
+class Found(NamedTuple):
+    """Vertices of a hull with all its generators among them, and a prime modulo which the hull is the same."""
+
+    points: Array
+    indices: Array
+    prime: int
+    is_whole: bool  # whether these are all the vertices, in order, and not the v(k') in the order of the walk
+
+    @staticmethod
+    def of(blocks: Blocks, method: Callable[[Start], Listing], is_whole: bool, unit: int = 1) -> "Found":
+        """For norms, the method gives points times the unit. A norm lies between a lattice and z^-1 times it."""
+        (points, indices), prime = blocks.proved(lambda cut: method(blocks.start(cut, spare_digits=2 * (unit > 1))))
+        origin = unit * integer_array(blocks.origin, growth=4 * unit)
+        return Found(points + origin, indices // blocks.field.degree, prime, is_whole)
+
+    def input_points(self, d: int) -> list[Point]:
+        """Among the lattices that hold an input, it has the greatest val det itself."""
+        places = ((self.indices + d * (column - column[0])).argmax() for column in self.points.T)
+        return [tuple(self.points[i].tolist()) for i in places]
+
+
+def generators_among(vertices: Found, d: int) -> Listing:
     """The vertices that have a k' of size d - 1 with k'(F) < r(F) on every flat F of their polymatroid.
 
     The flats are the edges, and r(F) is the change of val det. Such k' form a polymatroid again, so greed finds one.
     """
-    points, indices = vertices
-    u, v = edges.T
+    points, indices = vertices.points, vertices.indices
+    u, v = listed_complex(points, d).edges().T
     rank = indices[u] - indices[v]
     owner, slack = np.concatenate([u, v]), np.concatenate([rank, d - rank]) - 1
     left = np.full(len(points), d - 1)
@@ -27,11 +55,11 @@ def generators_among(vertices: Listing, edges: Array, d: int) -> Listing:
     return Listing(points[left == 0], indices[left == 0])
 
 
-def generator_places(vertices: Listing, wanted: Array) -> Array:
-    """For each row k', the place of v(k') among these vertices. It alone maximises m(a) + a·(k' + e_y) for all y."""
-    points, indices = vertices
+def generator_places(vertices: Listing, multisets: list[Multiset]) -> list[int]:
+    """For each k', the place of v(k') among these vertices. It alone maximises m(a) + a·(k' + e_y) for all y."""
+    points, wanted = integer_array(vertices.points - vertices.points[0]), np.array(multisets, np.int64)
     s, size = points.shape[1], max(1, 2**18 // len(points))
-    columns, base, places = s * np.ascontiguousarray(points.T), s * indices + points.sum(axis=1), []
+    columns, base, places = s * np.ascontiguousarray(points.T), s * vertices.indices + points.sum(axis=1), []
     # The time goes into memory, so the sums are as narrow as they can be.
     narrow = np.min_scalar_type(-1 - int(abs(base).max()) - wanted.shape[1] * int(abs(columns).max()))
     columns, base = columns.astype(narrow), base.astype(narrow)
@@ -40,5 +68,5 @@ def generator_places(vertices: Listing, wanted: Array) -> Array:
         sums = np.tile(base, (len(some), 1))
         for members in some.T:
             sums += columns[members]
-        places.append(sums.argmax(axis=1))
-    return np.concatenate(places)
+        places += sums.argmax(axis=1).tolist()
+    return places

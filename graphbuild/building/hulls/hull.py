@@ -1,6 +1,5 @@
 """What all convex hulls of lattices offer, whichever method found them."""
 
-from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -20,18 +19,11 @@ from graphbuild.core.progress import tracked
 from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix, direction
 from graphbuild.trees.tree import Tree
+from graphbuild.tropical.cells import Marks
 from graphbuild.tropical.matroids.matroid import Matroid
 from graphbuild.tropical.points import INF, Convention, Coordinate, Point, normalized
 from graphbuild.tropical.polytopes.polytope import TropicalPolytope
 from graphbuild.tropical.polytropes.polytrope import Cells
-
-
-def membrane_through(columns: Sequence[Sequence[Element]], apartments: Iterable[Lattice]) -> Membrane:
-    """That of some columns, and of one more for each further line of the apartments."""
-    lines, more = set(map(direction, columns)), dict[object, Sequence[Element]]()
-    for column in (column for span in apartments for column in span.basis.columns):
-        more.setdefault(direction(column), column)
-    return Membrane(Matrix.from_columns([*columns, *(x for line, x in more.items() if line not in lines)]))
 
 
 class Hull(Region):
@@ -92,9 +84,6 @@ class Hull(Region):
         """
         return self._membrane
 
-    @abstractmethod
-    def _input_points(self) -> Sequence[Point]: ...
-
     @cached_property
     def _polytope(self) -> TropicalPolytope:
         """In the coordinates of the membrane, the retractions of the inputs generate it."""
@@ -102,8 +91,20 @@ class Hull(Region):
 
     @cached_property
     def _membrane(self) -> Membrane:
-        """That of the inputs, which holds a max-convex hull."""
-        return Membrane(Matrix.beside(*(L.generators for L in self.lattices)))
+        """That of the inputs holds a tree or a max-convex hull. Others need the further lines of their apartments."""
+        columns = self._input_columns()
+        lines, more = set(map(direction, columns)), dict[object, Sequence[Element]]()
+        for span in self._apartments() if self.convention == "min" and self.rank > 2 else ():
+            for column in span.basis.columns:
+                more.setdefault(direction(column), column)
+        return Membrane(Matrix.from_columns([*columns, *(x for line, x in more.items() if line not in lines)]))
+
+    def _input_columns(self) -> list[Sequence[Element]]:
+        return [column for L in self.lattices for column in L.generators.columns]
+
+    def _apartments(self) -> Iterable[Lattice]:
+        """Bases whose apartments cover a min-convex hull, unless it was given its membrane."""
+        return ()
 
     def is_bounded(self) -> bool:
         """Whether no input lies at infinity.
@@ -233,15 +234,20 @@ class Hull(Region):
     def _triangulation(self, radius: int | None, center: Point | None) -> FlagComplex:
         return self.polytope()._marked_complex(radius, center, self._marks())
 
-    def _marks(self) -> list[tuple[str, Point]]:
-        return list(zip(self.labels, self._input_points(), strict=True))
+    def _marks(self) -> Marks:
+        """The label and the point of each input that is not at infinity."""
+        return list(zip(self.labels, self._polytope.generators, strict=True))
 
     def _outline(self, radius: int | None, center: Any) -> object:
         if self.rank == 2 and len(self.lattices) > 3:
             return self.tree()
         return self.polytope()._subject(*self._window(radius, center), lambda: None, self._marks())
 
-    def _corners(self) -> Iterator[Lattice]:
+    def _reaches(self, point: Lattice | Norm) -> bool:
+        """Whether it lies in the hull, or in its closure at infinity."""
+        return point in self
+
+    def _corners(self) -> Iterator[Lattice | Norm]:
         """The vertices of the cells. Each cell is their hull, so they tell a hull from one of any other kind."""
         points = integer_array([cell._offset for cell in self.cells().of_dimension(0)])
         return (frame.lattice(exponents) for frame, exponents in tracked(self._frames(points), "corners", len(points)))
@@ -255,23 +261,21 @@ class Hull(Region):
             bounds.append([-value - low for value in N._values(identity) for low in lows])
         return tuple(map(max, zip(*bounds, strict=True)))
 
-    def _has_inputs_in(self, other: "Hull") -> bool:
-        """The inputs of a retraction are no vertices of it, and say nothing."""
-        return not self._is_convex or all(L in other for L in self.lattices)
-
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hull):
             return NotImplemented
-        if self is other or (self.field, self.rank) != (other.field, other.rank):
+        is_bounded, pairs = self.is_bounded(), [(self, other), (other, self)]
+        if self is other or (self.field, self.rank, is_bounded) != (other.field, other.rank, other.is_bounded()):
             return self is other
-        if not (self._has_inputs_in(other) and other._has_inputs_in(self)):
+        # The inputs of a retraction are no vertices of it, and those at infinity are of one convention's kind.
+        is_alike = self.convention == other.convention or (is_bounded and self.rank <= 2)
+        if (is_alike or is_bounded) and not all(b._reaches(L) for a, b in pairs if a._is_convex for L in a.lattices):
             return False
-        if self._is_convex and other._is_convex and (self.convention == other.convention or self.rank <= 2):
-            return True
-        return all(L in other for L in self._corners()) and all(L in self for L in other._corners())
+        are_convex = self._is_convex and other._is_convex
+        return (is_alike and are_convex) or all(b._reaches(x) for a, b in pairs for x in a._corners())
 
     def __hash__(self) -> int:
-        return hash((self.field, self._order_bounds))
+        return hash((self.field, self._order_bounds if self.is_bounded() else self.rank))
 
     @property
     def _title(self) -> str:

@@ -34,9 +34,14 @@ class _Paths(NamedTuple):
 
 
 class HullWalk:
-    def __init__(self, lattices: Sequence[Lattice], of_duals: bool = False) -> None:
+    """For norms, the columns have ``weights``, which add to the valuations of minors. These and the generators are
+    ``unit`` times the true ones. A column that has no weight never enters a basis, so some q(k) may be infinite."""
+
+    def __init__(
+        self, lattices: Sequence[Lattice], of_duals: bool = False, weights: dict[int, int] | None = None, unit: int = 1
+    ) -> None:
         self.d, self.s = lattices[0].rank, len(lattices)
-        self._lattices, self._of_duals = lattices, of_duals
+        self._lattices, self._of_duals, self._weights, self._unit = lattices, of_duals, weights, unit
         self._trail: list[tuple[Multiset, Tableau]] = []
         self._known: dict[Multiset, _Paths] = {}
 
@@ -60,11 +65,11 @@ class HullWalk:
 
     def point(self, k: Multiset) -> list[int]:
         """The generator of d - 1 blocks."""
-        return self._paths(_beyond_first(k)).point if self.s > 1 else [0]
+        return self._paths(k[k.count(0) :]).point if self.s > 1 else [0]
 
     def columns(self, k: Multiset) -> list[int]:
         """B_k, for d blocks."""
-        return self._exchanged(self._paths(_beyond_first(k[:-1])), k[-1]) if self.s > 1 else list(range(self.d))
+        return self._exchanged(self._paths(k[k.count(0) : -1]), k[-1]) if self.s > 1 else list(range(self.d))
 
     def _exchanged(self, paths: _Paths, y: int) -> list[int]:
         columns = set(paths.basis)
@@ -85,16 +90,13 @@ class HullWalk:
         return trail[-1][1]
 
     def _paths(self, others: Multiset, tableau: Tableau | None = None) -> _Paths:
-        if others not in self._known:
-            self._known[others] = self._shortest_paths(tableau or self._tableau(others))
-        return self._known[others]
-
-    def _costs(self, tableau: Tableau) -> tuple[int, list[dict[int, int]]]:
-        """The value of the basis, and what each exchange adds to it."""
-        return tableau.value, tableau.valuations
-
-    def _shortest_paths(self, tableau: Tableau) -> _Paths:
-        d, (value, costs) = self.d, self._costs(tableau)
+        if others in self._known:
+            return self._known[others]
+        tableau = tableau or self._tableau(others)
+        d, value, costs = self.d, tableau.value, tableau.valuations  # what each exchange adds to the value
+        if w := self._weights:
+            value, rows = self._unit * value - sum(w[b] for b in tableau.basis), zip(tableau.basis, costs, strict=True)
+            costs = [{c: self._unit * x + w[b] - w[c] for c, x in row.items() if c in w} for b, row in rows]
         arcs: dict[int, dict[int, tuple[int, int, int]]] = {}  # the cheapest exchange from block x to block y
         for b, row in zip(tableau.basis, costs, strict=True):
             out = arcs.setdefault(b // d, {})
@@ -112,11 +114,11 @@ class HullWalk:
                     if y not in length or start + cost < length[y]:
                         length[y] = changed[y] = start + cost
                         last[y] = (b, c)
-        return _Paths(tableau.basis, [length.get(y, INF) for y in range(self.s)], last)
+        return self._known.setdefault(others, _Paths(tableau.basis, [length.get(y, INF) for y in range(self.s)], last))
 
 
 def best_multisets(
-    points: Array, d: int, generator: Callable[[Multiset], list[int]], first: int = 0
+    points: Array, d: int, generator: Callable[[Multiset], Sequence[Coordinate]], first: int = 0
 ) -> dict[Multiset, Array]:
     """Group the rows a by the first k that minimises q(k) - a·k. Greedily: each block in turn becomes the best.
 
@@ -136,9 +138,6 @@ def best_multisets(
 
 
 def multisets(s: int, size: int) -> list[Multiset]:
-    """In an order that keeps each tableau near the one before."""
-    return sorted(combinations_with_replacement(range(s), size), key=_beyond_first)
-
-
-def _beyond_first(k: Multiset) -> Multiset:
-    return k[k.count(0) :]
+    """In the order of the walk, which keeps each tableau near the one before: by the members beyond the first block."""
+    others = sorted(k for n in range(size + 1) for k in combinations_with_replacement(range(1, s), n))
+    return [(0,) * (size - len(k)) + k for k in others]

@@ -4,14 +4,12 @@ Its components are the distinct generators v(k') of the min-convex hull, and the
 k' that give it.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import islice
-
-import numpy as np
+from itertools import combinations_with_replacement
 
 from graphbuild.building.hulls.convex_hull import ConvexHull
-from graphbuild.building.hulls.word_walk import multiset_array
 from graphbuild.building.lattice import Lattice, LatticesLike, as_lattices
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.building.methods import tableau_count
@@ -105,28 +103,25 @@ class MustafinFibre(Result, Reported):
     def __init__(self, lattices: Sequence[Lattice]) -> None:
         self.hull = ConvexHull(lattices, "min")
         labels: dict[Point, tuple[str, ...]] = dict.fromkeys(self.hull._distinct_generators(), ())
-        for label, point in zip(self.hull.labels, self.hull._input_points(), strict=True):
+        for label, point in self.hull._marks():
             labels[tuple(x - point[0] for x in point)] += (label,)
         self.components = [Component(self, point, names) for point, names in labels.items()]
         self.primary_count = sum(component.is_primary for component in self.components)
         self.secondary_count = len(self.components) - self.primary_count
-
-    @property
-    def _multidegree_count(self) -> int:
-        return tableau_count(self.hull.rank, len(self.hull.lattices))
+        self._multidegree_count = tableau_count(self.hull.rank, len(lattices))
 
     @cached_property
     def _multidegrees_by_point(self) -> dict[Point, list[tuple[int, ...]]]:
         check_limit("subsets", self._multidegree_count, "there are {} multidegrees")
-        s = len(self.hull.lattices)
-        wanted, numbers = multiset_array(self.hull.rank, s), self.hull._generator_numbers()
+        s, found = len(self.hull.lattices), defaultdict(list)
         # As the multisets fall, their multidegrees rise.
-        wanted = wanted[np.lexsort((*-wanted.T[::-1], numbers))]
-        counts = np.bincount(
-            (wanted * len(wanted) + np.arange(len(wanted))[:, None]).ravel(), minlength=s * len(wanted)
-        )
-        degrees = zip(*counts.reshape(s, -1).tolist(), strict=True)
-        return {c.point: list(islice(degrees, n)) for c, n in zip(self.components, np.bincount(numbers), strict=True)}
+        wanted = list(combinations_with_replacement(range(s), self.hull.rank - 1))[::-1]
+        for k, point in zip(wanted, self.hull._generators(wanted), strict=True):
+            degrees = [0] * s
+            for i in k:
+                degrees[i] += 1
+            found[point].append(tuple(degrees))
+        return found
 
     def complex(self) -> FlagComplex:
         """The hull, with the attribute ``component``, which is "primary" or "secondary" at the vertex of one.
@@ -179,9 +174,8 @@ class MustafinFibre(Result, Reported):
         return {"field": self.hull.field.name, "rank": self.hull.rank, "component_count": len(self.components)} | counts
 
     def __repr__(self) -> str:
-        return (
-            f"<{self._title}: {counted(self.primary_count, 'primary component')} and {self.secondary_count} secondary>"
-        )
+        primary = counted(self.primary_count, "primary component")
+        return f"<{self._title}: {primary} and {self.secondary_count} secondary>"
 
 
 def mustafin(lattices: LatticesLike, field: FieldLike = None) -> MustafinFibre:

@@ -11,18 +11,20 @@ with z^-a_i L_i inside L, and let W_i be the image of that lattice in L/zL.
 A window of an unbounded hull names its inputs, which may be modules, and its centre. There the steps start
 from the centre, and those that would pass the radius are left out.
 
+What else a file says is not used for this. It is compared afterwards with the graph that has been proved right.
+
 All arithmetic is exact. This checks the fast methods, so it must use none of their code, and no `LatticeClass`.
 """
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from operator import mul
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from graphbuild.building.hulls.claims import Fault, check_coordinates, check_counts, stars
 from graphbuild.complexes.flag_complex import FlagComplex
 from graphbuild.core.errors import GraphbuildError, counted, located, quoted, warn
 from graphbuild.core.limits import limit, limits
@@ -158,10 +160,10 @@ def verify(complex: FlagComplex | Verifiable, convention: Convention = "min") ->
     is_hull = False
     try:
         with limits(exponent=100 * limit("exponent")):  # those of a basis are sums of several of the inputs'
-            found = _check(complex, convention, saved)
+            proved = _check(complex, convention, saved)
         is_hull = True
-        _check_claims(complex, found)
-    except Fault as fault:
+        _check_claims(complex, *proved)
+    except _Fault as fault:
         text, *ids = fault.args
         return Verification(convention, labels, text + window * (not is_hull), tuple(ids), is_hull, radius)
     if window:
@@ -169,19 +171,12 @@ def verify(complex: FlagComplex | Verifiable, convention: Convention = "min") ->
     return Verification(convention, labels, radius=radius)
 
 
-class _Proved(NamedTuple):
-    """For each vertex of a complex that is the hull."""
-
-    points: Array  # the a
-    types: list[int]
-    components: list[str | None] | None  # only if the complex names some
+class _Fault(Exception):
+    """What is wrong, and then the ids of the vertices concerned."""
 
 
-class _View(NamedTuple):
-    """The inputs as seen from one vertex."""
-
-    a: list[int]
-    W: list[list[Vector]]  # a basis of each
+def _names(X: FlagComplex, *ids: int) -> str:
+    return " and ".join(quoted(X._vertex_set.name(v)) for v in ids)
 
 
 class _Window(NamedTuple):
@@ -198,7 +193,7 @@ def _saved_window(said: Mapping[str, Any], convention: Convention) -> _Window:
         basis = Matrix._of(K, read_grid(rows, Parser(K).element))
         if basis.shape != (d, d) or basis.rank() < d:
             raise GraphbuildError(f"a matrix is no basis of K^{d}")
-        return _generators(basis, of_dual)
+        return (inverse_rows if of_dual else whole_columns)(K, basis.columns)
 
     with located('its "hull_of", "center" and "radius"'), limits(exponent=100 * limit("exponent")):
         try:
@@ -217,74 +212,62 @@ def _saved_window(said: Mapping[str, Any], convention: Convention) -> _Window:
             raise GraphbuildError("they are not as we write them; save the hull again") from None
 
 
-def _room(X: FlagComplex, window: _Window, views: list[_View], center: _View, d: int) -> Array:
-    """For each vertex and input, whether the step stays inside the window."""
-    vertices, rises = X._vertex_set, integer_array([view.a for view in views]).reshape(len(X), len(center.a)) - center.a
+def _room(X: FlagComplex, window: _Window, rises: Array, images: list[list[list[Vector]]], d: int) -> Array:
+    """For each vertex and input, whether the step stays inside the window. A rise is a less that of the centre."""
     rises = rises - rises.min(axis=1, keepdims=True)
     if rises.any(axis=1).all():
-        raise Fault("a vertex is missing: the centre")
-    for v, (view, distance) in enumerate(zip(views, rises.max(axis=1).tolist(), strict=True)):
+        raise _Fault("a vertex is missing: the centre")
+    for v, distance in enumerate(rises.max(axis=1).tolist()):
         if distance > window.radius:
-            raise Fault(f"the vertex {quoted(vertices.name(v))} is at distance {distance} from the centre", v)
-        here = [label for label, W in zip(window.labels, view.W, strict=True) if len(W) == d]
-        if here != vertices.inputs.get(v, []):
-            raise Fault(f"the inputs at the vertex {quoted(vertices.name(v))} should be {json.dumps(here)}", v)
+            raise _Fault(f"the vertex {_names(X, v)} is at distance {distance} from the centre", v)
+        here = [label for label, W in zip(window.labels, images[v], strict=True) if len(W) == d]
+        if here != X._vertex_set.inputs.get(v, []):
+            raise _Fault(f"the inputs at the vertex {_names(X, v)} should be {json.dumps(here)}", v)
     return rises < window.radius
 
 
-def _check(X: FlagComplex, convention: Convention, window: _Window | None) -> _Proved:
-    vertices, inputs = X._vertex_set, sorted(X._vertex_set.inputs)
+def _check(X: FlagComplex, convention: Convention, window: _Window | None) -> tuple[Array, list[int], list[str | None]]:
+    """If the complex is the hull: for each vertex its a, its type, and its component if the complex names some."""
+    vertices, inputs, is_min = X._vertex_set, sorted(X._vertex_set.inputs), convention == "min"
     K, d = field(vertices.properties["field"]), vertices.properties["rank"]
-
-    types = [0] * len(X)
-    components: list[str | None] | None = [] if convention == "min" and "component" in vertices.attributes else None
-
-    def name(v: int) -> str:
-        return quoted(vertices.name(v))
-
-    def generators(ids: Sequence[int], of_dual: bool) -> Iterator[Generators]:
-        for v, basis in zip(ids, _bases(X, K, ids), strict=True):
-            if basis.shape[0] != d or not (found := _generators(basis, of_dual)):
-                raise Fault(f"the basis of the vertex {name(v)} does not span a lattice in K^{d}", v)
-            if (tableau := basis._tableau).rank == d:
-                types[v] = tableau.value % d
-            yield found
-
     # Generators of L_i paired with those of the dual of L give its coordinates in L. For min, the duals change sides.
-    blocks, everyone = window.blocks if window else list(generators(inputs, convention == "min")), range(len(X))
+    blocks = window.blocks if window else [block for block, _ in _read_bases(X, K, d, inputs, is_min)]
     labels = window.labels if window else [vertices.inputs[v][0] for v in inputs]
-    views, ids = [], dict[tuple[int, ...], int]()
-    for v, forms in enumerate(tracked(generators(everyone, convention == "max"), "vertices", len(X))):
-        view = _view(K, d, blocks, forms)
-        if len(_independent(K, d, (w for W in view.W for w in W))) < d:
-            kind = "an intersection" if convention == "min" else "a sum"
-            raise Fault(f"the vertex {name(v)} lies outside the hull: it is not {kind} of multiples of the inputs", v)
-        if (u := ids.setdefault(tuple(x - view.a[0] for x in view.a), v)) != v:
-            raise Fault(f"the vertices {name(u)} and {name(v)} are the same class", u, v)
-        views.append(view)
+    images, types, ids = [], [], dict[tuple[int, ...], int]()
+    for v, (forms, type_) in enumerate(tracked(_read_bases(X, K, d, range(len(X)), not is_min), "vertices", len(X))):
+        a, W = _view(K, d, blocks, forms)
+        if len(_independent(K, d, chain(*W))) < d:
+            kind = "an intersection" if is_min else "a sum"
+            fault = f"lies outside the hull: it is not {kind} of multiples of the inputs"
+            raise _Fault(f"the vertex {_names(X, v)} {fault}", v)
+        if (u := ids.setdefault(tuple(x - a[0] for x in a), v)) != v:
+            raise _Fault(f"the vertices {_names(X, u, v)} are the same class", u, v)
+        images.append(W)
+        types.append(type_)
 
-    points = np.array(list(ids))
-    room = _room(X, window, views, _view(K, d, blocks, window.center), d) if window else np.ones(points.shape, bool)
-    for v, near in enumerate(tracked(stars(ids), "steps", len(X))):
+    points = integer_array(list(ids), growth=4).reshape(len(X), len(blocks))
+    room = _room(X, window, points - _view(K, d, blocks, window.center)[0], images, d) if window else None
+    has_components, components = is_min and "component" in vertices.attributes, list[str | None]()
+    for v, near in enumerate(tracked(_stars(points), "steps", len(X))):
         # The neighbour a - 1 + e_F is the preimage of the sum of the W_j over F, and L itself has the whole F.
-        moves, W = points[near] - points[v], views[v].W
+        moves, W = points[near] - points[v], images[v]
         flats = moves == moves.max(axis=1, keepdims=True)
         flats = flats[flats.sum(axis=1).argsort()]
         least = flats.argmax(axis=0).tolist()  # the first F that holds i
-        wanted = set(least) if components is None else range(len(flats))
+        wanted = range(len(flats)) if has_components else set(least)
         ranks = {k: len(_independent(K, d, (w for j in flats[k].nonzero()[0] for w in W[j]))) for k in wanted}
         for i, k in enumerate(least):
-            if ranks[k] > len(W[i]) and room[v, i]:
+            if ranks[k] > len(W[i]) and (room is None or room[v, i]):
                 towards = f"towards the input {quoted(labels[i])}"
-                raise Fault(f"a vertex is missing: the next one from the vertex {name(v)} {towards}", v)
+                raise _Fault(f"a vertex is missing: the next one from the vertex {_names(X, v)} {towards}", v)
         for u in sorted(set(near) ^ {v, *X.neighbors(v)}):
             state = "is missing, though their" if u in near else "is extra: their"
             distance = np.ptp(points[u] - points[v])
-            raise Fault(f"the edge between the vertices {name(v)} and {name(u)} {state} distance is {distance}", v, u)
-        if components is not None:
+            raise _Fault(f"the edge between the vertices {_names(X, v, u)} {state} distance is {distance}", v, u)
+        if has_components:
             is_secondary = _has_multidegree(flats, list(ranks.values()), d)
             components.append("primary" if v in vertices.inputs else "secondary" if is_secondary else None)
-    return _Proved(points, types, components)
+    return points, types, components
 
 
 def _has_multidegree(flats: Array, ranks: list[int], d: int) -> bool:
@@ -296,49 +279,31 @@ def _has_multidegree(flats: Array, ranks: list[int], d: int) -> bool:
     return size == d - 1
 
 
-def _check_claims(X: FlagComplex, proved: _Proved) -> None:
-    vertices, homes = X._vertex_set, dict[str, int]()
-    for v, labels in sorted(vertices.inputs.items()):
-        for label in labels:
-            if (u := homes.setdefault(label, v)) != v:
-                both = f"{quoted(vertices.name(u))} and {quoted(vertices.name(v))}"
-                raise Fault(f"the input {quoted(label)} is marked at two vertices, {both}", u, v)
-    types = vertices.claims["type"] if vertices.claims else vertices.columns(np.arange(len(X)))["type"]
-    for v, (claimed, true) in enumerate(zip(types or (), proved.types, strict=False)):
-        if claimed not in (None, true):
-            raise Fault(f"the vertex {quoted(vertices.name(v))} has the type {true}, not {quoted(claimed)}", v)
-    for v, kind in enumerate(proved.components or ()):
-        if (vertices.attributes["component"][v] or None) != kind:
-            truth = f"a {kind} component" if kind else "no component"
-            raise Fault(f"the vertex {quoted(vertices.name(v))} is marked wrongly: it gives {truth} of the fibre", v)
-    check_coordinates(X, proved.points, sorted(vertices.inputs))
-    check_counts(X, vertices.claims)
-
-
-def _bases(X: FlagComplex, K: ValuedField, ids: Sequence[int]) -> Iterator[Matrix]:
-    """The bases as a file has them, or would have them."""
+def _read_bases(
+    X: FlagComplex, K: ValuedField, d: int, ids: Sequence[int], of_dual: bool
+) -> Iterator[tuple[Generators, int]]:
+    """The bases as a file has them, or would have them, each with its type."""
     for start in range(0, len(ids), 256):
         some, parser = ids[start : start + 256], Parser(K)
         for v, text in zip(some, X._vertex_set.columns(np.array(some))["basis"], strict=True):
-            with located(f"the basis of the vertex {quoted(X._vertex_set.name(v))}"):
-                rows = read_grid(json.loads(text), parser.element)
-            yield Matrix._of(K, rows)
+            with located(f"the basis of the vertex {_names(X, v)}"):
+                basis = Matrix._of(K, read_grid(json.loads(text), parser.element))
+            if basis.shape[0] != d or basis.rank() < d:
+                raise _Fault(f"the basis of the vertex {_names(X, v)} does not span a lattice in K^{d}", v)
+            yield (inverse_rows if of_dual else whole_columns)(K, basis.columns), basis._tableau.value % d
 
 
-def _generators(basis: Matrix, of_dual: bool) -> Generators:
-    return (inverse_rows if of_dual else whole_columns)(basis.field, basis.columns)
-
-
-def _view(K: ValuedField, d: int, blocks: list[Generators], forms: Generators) -> _View:
-    view, zero, one = _View([], []), K._integral(0), K._integral(1)
+def _view(K: ValuedField, d: int, blocks: list[Generators], forms: Generators) -> tuple[list[int], list[list[Vector]]]:
+    """The inputs as seen from one vertex: its a, and a basis of each W_i."""
+    point, images, zero, one = [], [], K._integral(0), K._integral(1)
     for block in blocks:
         rows = [[(e + f, sum(map(mul, u, v), zero)) for f, v in forms] for e, u in block]
         a = min((e + K._order(x) for row in rows for e, x in row if x), default=0)
         # The coefficient of z^a in z^e x, which has no lower one.
         residues = ([K._expansion(K._shift(x, e - a), one, 1)[0] if e <= a else zero for e, x in row] for row in rows)
-        view.a.append(a)
-        view.W.append(_independent(K, d, residues))
-    return view
+        point.append(a)
+        images.append(_independent(K, d, residues))
+    return point, images
 
 
 def _independent(K: ValuedField, d: int, vectors: Iterable[Vector]) -> list[Vector]:
@@ -355,3 +320,73 @@ def _independent(K: ValuedField, d: int, vectors: Iterable[Vector]) -> list[Vect
             if len(chosen) == d:
                 break
     return chosen
+
+
+def _stars(points: Array) -> Iterator[list[int]]:
+    """For each point, the ids of those within distance 1. A trie of the points spares trying all pairs."""
+    rows, trie = (points - points[:, :1]).tolist(), dict[int, Any]()
+    for v, point in enumerate(rows):
+        node = trie
+        for x in point[:-1]:
+            node = node.setdefault(x, {})
+        node[point[-1]] = v
+    for point in rows:
+        near: set[int] = set()
+        for sign in (1, -1):  # all points start with 0, so the others differ by 0s and 1s, or by 0s and -1s
+            nodes: list[Any] = [trie]
+            for x in point:
+                nodes = [node[y] for node in nodes for y in (x, x + sign) if y in node]
+            near.update(nodes)
+        yield sorted(near)
+
+
+def _check_claims(X: FlagComplex, points: Array, types: list[int], components: list[str | None]) -> None:
+    vertices, homes = X._vertex_set, dict[str, int]()
+    for v, labels in sorted(vertices.inputs.items()):
+        for label in labels:
+            if (u := homes.setdefault(label, v)) != v:
+                raise _Fault(f"the input {quoted(label)} is marked at two vertices, {_names(X, u, v)}", u, v)
+    said = vertices.claims["type"] if vertices.claims else vertices.columns(np.arange(len(X)))["type"]
+    for v, (claimed, true) in enumerate(zip(said or (), types, strict=False)):
+        if claimed not in (None, true):
+            raise _Fault(f"the vertex {_names(X, v)} has the type {true}, not {quoted(claimed)}", v)
+    for v, kind in enumerate(components):
+        if (vertices.attributes["component"][v] or None) != kind:
+            truth = f"a {kind} component" if kind else "no component"
+            raise _Fault(f"the vertex {_names(X, v)} is marked wrongly: it gives {truth} of the fibre", v)
+    if (coordinates := X.coordinates()) is not None:
+        _check_coordinates(X, coordinates, points)
+    _check_counts(X, vertices.claims)
+
+
+def _check_coordinates(X: FlagComplex, points: Array, true_points: Array) -> None:
+    """They depend on the method and on the scale of the inputs. What they claim is that distances are tropical ones."""
+
+    def check(v: int, others: Array) -> None:
+        given, true = (np.ptp(some[others] - some[v], axis=1) for some in (points, true_points))
+        for k in np.flatnonzero(given != true)[:1]:
+            u, distances = int(others[k]), f"at distance {given[k]}, but their classes at {true[k]}"
+            raise _Fault(f"the coordinates of the vertices {_names(X, v, u)} are {distances}", v, u)
+
+    for v in sorted(X._vertex_set.inputs):
+        check(v, np.arange(len(X)))
+    for v, near in enumerate(_stars(points)):  # of equal points, a star has only the last
+        if wrong := set(near) ^ {v, *X.neighbors(v)}:
+            check(v, np.array(sorted(wrong)))
+
+
+def _check_counts(X: FlagComplex, claims: Mapping[str, Any]) -> None:
+    for key, true in (("vertex_count", lambda: len(X)), ("f_vector", lambda: list(X.f_vector()))):
+        if key in claims and json.loads(claims[key]) != true():
+            raise _Fault(f'its "{key}" should be {true()}, not {quoted(claims[key])}')
+    if "facets" not in claims:
+        return
+    if not isinstance(claimed := json.loads(claims["facets"]), list):
+        raise _Fault('its "facets" are not a list')
+    left = dict.fromkeys(map(tuple, X.facets()))
+    for facet in claimed:
+        is_listing = isinstance(facet, list) and all(type(v) is int and 0 <= v < len(X) for v in facet)
+        if not is_listing or left.pop(tuple(sorted(facet)), True):
+            raise _Fault(f"{quoted(facet)} is not a facet, or is listed twice", *(facet if is_listing else ()))
+    for facet in left:
+        raise _Fault(f"the facet {list(facet)} is not listed", *facet)

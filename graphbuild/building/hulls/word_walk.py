@@ -7,82 +7,39 @@ With real weights, a column is scaled by the whole part of its weight, and the f
 lengths of the arcs. Lengths and fractions are then counted in a unit that makes them integers.
 """
 
-import math
-from collections.abc import Callable
-from itertools import chain, combinations_with_replacement
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
-from graphbuild.building.cutoff.blocks import Blocks, Cut, Start
+from graphbuild.building.cutoff.blocks import Blocks, Start
 from graphbuild.building.cutoff.steps import Listing, listing_of
+from graphbuild.building.hulls.generators import Found
+from graphbuild.building.hulls.hull_walk import Multiset
 from graphbuild.core.cores import in_parallel
 from graphbuild.core.kernels import Buffer, Int32_1D, Int64_2D, Int64_3D, Kernel, subroutine
 from graphbuild.core.numbers import Array
 from graphbuild.core.progress import progress
 from graphbuild.fields.cutoff.elimination import clear, normalize, products
 from graphbuild.fields.cutoff.ring import Ring, order, shift
-from graphbuild.tropical.points import Point
 
 _SLICE = 2**25  # steps in one call of the kernel
 
 
-class Found(NamedTuple):
-    """Vertices of a hull with all its generators among them, and a prime modulo which the hull is the same."""
-
-    points: Array
-    indices: Array
-    prime: int
-    is_whole: bool  # whether these are all the vertices, in order, and not the v(k') in the order of the walk
-
-    @staticmethod
-    def of(blocks: Blocks, method: Callable[[Start], Listing], is_whole: bool) -> "Found":
-        (points, indices), prime = blocks.proved(lambda cut: method(blocks.start(cut)))
-        return Found(points + blocks.origin, indices // blocks.field.degree, prime, is_whole)
-
-    def input_points(self, d: int) -> list[Point]:
-        """Among the lattices that hold an input, it has the greatest val det itself."""
-        places = ((self.indices + d * (column - column[0])).argmax() for column in self.points.T)
-        return [tuple(self.points[i].tolist()) for i in places]
-
-
-def generators_in_words(blocks: Blocks, some: Array | None = None) -> Found:
-    """For some multisets k', one in each row, or else for all."""
-    degree, e = blocks.field.degree, blocks.field.ramification
-    wanted = multiset_array(blocks.rank // (degree * e), len(blocks.lows)) if some is None else some
+def generators_in_words(blocks: Blocks, some: list[Multiset], fractions: Sequence[int] = (), unit: int = 1) -> Found:
+    """Their v(k') times the unit. At an unramified prime, column c may have the weight fractions[c] / unit."""
+    degree, e, wanted = blocks.field.degree, blocks.field.ramification, np.array(some, np.int64)
     if e > 1:
         # Each member brings all its copies, and the other copies of the first block fill the rank. The first block
         # itself must come first, and its further copies come last, so that neighbouring rows share their exchanges.
         members = (e * wanted[:, :, None] + np.arange(e)).reshape(len(wanted), -1)
         copies = np.hstack([np.tile(np.arange(1, e), (len(wanted), 1)), members])
         stages = np.hstack([np.ones((len(wanted), e - 1), int), np.where(members < e, 2 * (members > 0), 1)])
-        order = np.argsort(stages, axis=1, kind="stable")
-        wanted = np.take_along_axis(copies, order, axis=1)
-    return Found.of(blocks, lambda start: _walk_from(start, degree, wanted), is_whole=False)
+        wanted = np.take_along_axis(copies, np.argsort(stages, axis=1, kind="stable"), axis=1)
+    weights = np.repeat(fractions, degree) if fractions else 0
+    return Found.of(blocks, lambda start: _walk_from(start, degree, wanted, weights, unit), is_whole=False, unit=unit)
 
 
-def weighted_generators(blocks: Blocks, fractions: list[int], unit: int) -> Array:
-    """All v(k') times the unit, where column c has the weight fractions[c] / unit. The prime must be unramified."""
-    degree, origin = blocks.field.degree, blocks.origin.astype(object)
-    wanted, weights = multiset_array(blocks.rank // degree, len(origin)), np.repeat(fractions, degree)
-
-    def walk(cut: Cut) -> Listing:
-        start = blocks.start(cut, spare_digits=2)  # a norm lies between a lattice and z^-1 times it
-        return _walk_from(start._replace(point=unit * start.point), degree, wanted, weights, unit)
-
-    return blocks.proved(walk)[0].points + unit * origin
-
-
-def multiset_array(d: int, s: int) -> Array:
-    """The multisets k' in the order of the walk, one in each row."""
-    count = math.comb(d + s - 2, d - 1)
-    members = chain.from_iterable(combinations_with_replacement(range(s), d - 1))
-    rows = np.fromiter(members, np.int64, count * (d - 1)).reshape(count, d - 1)
-    beyond_first = np.sort(np.where(rows == 0, s, rows), axis=1) % s
-    return rows[np.lexsort(beyond_first.T[::-1])] if d > 1 else rows
-
-
-def _walk_from(start: Start, degree: int, wanted: Array, fractions: Array | int = 0, unit: int = 1) -> Listing:
+def _walk_from(start: Start, degree: int, wanted: Array, fractions: Array | int, unit: int) -> Listing:
     """The generator v(k') for each row k'. After restriction of scalars, one exchange is ``degree`` of them."""
     tableau, ring, s = start.tableau, start.ring, len(start.point)
     d, levels = len(tableau), wanted.shape[1] + 1
@@ -105,7 +62,7 @@ def _walk_from(start: Start, degree: int, wanted: Array, fractions: Array | int 
         for part in in_parallel(walk, (wanted[i : i + size] for i in range(0, len(wanted), size))):
             parts.append(part)
             report(len(parts) * size)
-    return listing_of(np.concatenate(parts), start)
+    return listing_of(np.concatenate(parts), start._replace(point=unit * start.point))
 
 
 @subroutine

@@ -2,26 +2,25 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, Literal
 
 from graphbuild.building.lattice import Lattice
-from graphbuild.building.membranes.apartment import e_matrix
-from graphbuild.building.membranes.membrane import Membrane, MembranesLike, as_membranes
+from graphbuild.building.membranes.membrane import Membrane, MembranesLike, as_membranes, e_matrix
 from graphbuild.building.region import Frame, Region
 from graphbuild.complexes.flag_complex import FlagComplex, IfSmall
 from graphbuild.complexes.vertices import Vertices
-from graphbuild.core.bitsets import members
+from graphbuild.core.bitsets import bitset
 from graphbuild.core.errors import GraphbuildError, counted, quoted
 from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
 from graphbuild.core.results import Facts
+from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
 from graphbuild.tropical.linear_spaces.matroid_cells import some_cells, with_loops
 from graphbuild.tropical.linear_spaces.matroid_walk import least_cell, walk_matroids
 from graphbuild.tropical.linear_spaces.window import walk_window
 from graphbuild.tropical.matroids.matroid import Matroid
-from graphbuild.tropical.matroids.plucker import Plucker
 from graphbuild.tropical.points import INF, Point, delta
 from graphbuild.tropical.polytopes.lattice_polytope import check_listable
 from graphbuild.tropical.polytropes.polytrope import Cells, Polytrope
@@ -147,25 +146,13 @@ class _OfMembranes(Intersection):
 
     def __init__(self, membranes: Sequence[Membrane], prune: bool) -> None:
         self._prune = prune
-        super().__init__(membranes, Membrane(membranes[0].matrix.beside(*(M.matrix for M in membranes[1:]))))
-        self._starts = [0, *accumulate(M.matrix.shape[1] for M in membranes)]
-        self._first_block = (1 << self._starts[1]) - 1
-        self._values: dict[tuple[Plucker, int], int] = {}
+        super().__init__(membranes, Membrane(Matrix.beside(*(M.matrix for M in membranes))))
+        starts = accumulate((M.matrix.shape[1] for M in membranes), initial=0)
+        self._blocks = [bitset(range(*ends)) for ends in pairwise(starts)]
 
-    def _cost(self, p: Plucker, basis: int, u: Sequence[int], scale: int) -> int:
-        if (p, basis) not in self._values:
-            self._values[p, basis] = p.value(basis)
-        return self._values[p, basis] * scale - sum(u[b] for b in members(basis))
-
-    def _is_inside(self, matroid: Matroid, which: Iterable[int] | None = None) -> bool:
-        """Whether each of these blocks has a basis of the matroid: one with the least p(B) - Σ u_b of all."""
-        scale = matroid._scale
-        least = self._cost(self.ambient._p, matroid._basis, matroid._u, scale)
-        for i in range(len(self.membranes)) if which is None else which:
-            p, u = self.membranes[i]._p, matroid._u[self._starts[i] : self._starts[i + 1]]
-            if self._cost(p, p.optimal_basis(u, scale), u, scale) != least:
-                return False
-        return True
+    def _is_inside(self, matroid: Matroid, which: slice = slice(None)) -> bool:
+        """Whether each of these blocks has a basis of the matroid."""
+        return not any(matroid._basis_meeting(block) & ~block for block in self._blocks[which])
 
     def _matroids(self) -> Iterable[Matroid]:
         if not self._prune:
@@ -174,11 +161,11 @@ class _OfMembranes(Intersection):
         start = self.membranes[0].retract(Lattice.standard(self.rank, self.field))
         cell = least_cell(self.ambient._p, self.ambient.norms(start))
         for i in range(1, len(self.membranes)):
-            inside = walk_matroids(cell, partial(self._is_inside, which=range(i)), self._first_block)
-            if (found := next((M for M in inside if self._is_inside(M, [i])), None)) is None:
+            inside = walk_matroids(cell, partial(self._is_inside, which=slice(i)), self._blocks[0])
+            if (found := next((M for M in inside if self._is_inside(M, slice(i, i + 1))), None)) is None:
                 return ()
             cell = found
-        return walk_matroids(cell, self._is_inside, self._first_block)
+        return walk_matroids(cell, self._is_inside, self._blocks[0])
 
     @cached_property
     def _cells(self) -> Cells:
@@ -192,9 +179,7 @@ class _OfMembranes(Intersection):
 
     @cached_property
     def _is_bounded(self) -> bool:
-        if self.is_empty():
-            return True
-        return self._cells.f_vector()[0] > 0 and all(edge.is_bounded() for edge in self._cells.of_dimension(1))
+        return self._cells.f_vector()[:1] != (0,) and all(edge.is_bounded() for edge in self._cells.of_dimension(1))
 
     def is_bounded(self) -> bool:
         return self._is_bounded
@@ -218,5 +203,5 @@ class _OfMembranes(Intersection):
         center = center or self._cells[0].vertices()[0]
         radius = radius_showing(self._cells, center) if radius is None else radius
         p = self.ambient._p
-        points, edges = walk_window(p, with_loops(p, center), radius, self._is_inside, self._first_block)
+        points, edges = walk_window(p, with_loops(p, center), radius, self._is_inside, self._blocks[0])
         return FlagComplex._of(Vertices(len(points), coordinates=points), edges)

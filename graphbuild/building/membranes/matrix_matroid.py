@@ -9,11 +9,10 @@ from itertools import compress
 import numpy as np
 
 from graphbuild.building.inputs import check_rank
-from graphbuild.building.membranes.minors import exact_orders
-from graphbuild.building.membranes.word_minors import OPEN, word_orders
+from graphbuild.building.membranes.minors import OPEN, exact_orders, word_orders
 from graphbuild.core.bitsets import bitset, members
 from graphbuild.core.numbers import Array
-from graphbuild.fields.matrix import Matrix, MatrixLike
+from graphbuild.fields.matrix import Matrix, MatrixLike, direction
 from graphbuild.fields.names import FieldLike
 from graphbuild.fields.tableau import Tableau
 from graphbuild.tropical.matroids.plucker import Cocircuits, Plucker
@@ -74,8 +73,7 @@ class MatrixPlucker(Plucker):
         n, d, count = self.size, self.rank, math.comb(self.size, self.rank)
         if count * self._matrix.field.degree**2 < _FEWEST_IN_WORDS or self._matrix.field.ramification > 1:
             return None
-        columns = (column for column in self._matrix.columns if any(column))
-        lines = {tuple(x / first for x in column) for column in columns for first in [next(filter(None, column))]}
+        lines = {direction(column) for column in self._matrix.columns if any(column)}
         return word_orders(self._matrix) if count <= _EXACT_MINORS * math.comb(len(lines) - 1, d - 1) * d * n else None
 
     def _cocircuits(self, basis: int, near: int) -> Cocircuits:

@@ -10,7 +10,6 @@ from graphbuild.building.inputs import check_rank, read_each
 from graphbuild.building.lattice import Lattice, LatticeLike, as_lattice, as_lattices
 from graphbuild.building.lattice_class import LatticeClass, as_class
 from graphbuild.building.line import membrane_tree
-from graphbuild.building.membranes.apartment import Chamber, convex_hull, e_matrix, is_convex, shears
 from graphbuild.building.membranes.matrix_matroid import matrix_matroid
 from graphbuild.building.membranes.windows import MembraneSpace
 from graphbuild.building.norms.norm import Norm, NormLike, as_norm, is_norm, spanned
@@ -21,8 +20,10 @@ from graphbuild.building.region import Frame, Region
 from graphbuild.complexes.flag_complex import FlagComplex, IfSmall
 from graphbuild.core.bitsets import members
 from graphbuild.core.errors import GraphbuildError, counted, located
+from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array
-from graphbuild.fields.matrix import Matrix, MatrixLike, brief, typeset
+from graphbuild.fields.element import Element
+from graphbuild.fields.matrix import Matrix, MatrixLike, brief, tableau_beside, typeset
 from graphbuild.fields.names import FieldLike
 from graphbuild.fields.parser import Parser
 from graphbuild.notation.grids import as_list, is_list, read_grid
@@ -340,7 +341,7 @@ class Apartment(Membrane):
             raise GraphbuildError("a vertex must have integer coordinates")
         return tuple(int(x - u[0]) for x in u)
 
-    def _chambers(self, chambers: ChambersLike) -> set[Chamber]:
+    def _chambers(self, chambers: ChambersLike) -> set[frozenset[Point]]:
         found = set()
         for number, vertices in enumerate(chambers, 1):
             with located(f"chamber {number}"):
@@ -366,7 +367,7 @@ class Apartment(Membrane):
         >>> A.convex_hull([[(0, 0), (0, 1)], [(0, 2), (0, 3)]])
         [((0, 0), (0, 1)), ((0, 1), (0, 2)), ((0, 2), (0, 3))]
         """
-        return sorted(tuple(sorted(chamber)) for chamber in convex_hull(self._chambers(chambers)))
+        return _chambers_around({x for chamber in self._chambers(chambers) for x in chamber})
 
     def is_convex(self, chambers: ChambersLike) -> bool:
         """Whether a set of chambers contains all shortest galleries among its own.
@@ -382,7 +383,11 @@ class Apartment(Membrane):
         >>> A.is_convex([[(0, 0), (0, 1)], [(0, 2), (0, 3)]])
         False
         """
-        return is_convex(self._chambers(chambers))
+        given = self._chambers(chambers)
+        vertices = {x for chamber in given for x in chamber}
+        if given and Polytrope.around(list(vertices)).count_lattice_points() != len(vertices):
+            return False
+        return len(_chambers_around(vertices)) == len(given)
 
     def apartments_meeting_in(self, polytrope: Polytrope) -> list[Apartment]:
         """Apartments whose intersection is a given polytrope: this one, and one more for each inequality.
@@ -402,7 +407,34 @@ class Apartment(Membrane):
         """
         if polytrope.size != self.rank:
             raise GraphbuildError(f"the polytrope has {polytrope.size} coordinates, but needs {self.rank}")
-        return [self, *(Apartment(self.matrix @ shear) for shear in shears(polytrope, self.field))]
+        if polytrope.is_empty() and self.rank == 1:
+            raise GraphbuildError("for d = 1 no intersection of apartments is empty")
+        apartments = [self]
+        for i, j, c in [(0, 1, 0), (1, 0, -1)] if polytrope.is_empty() else polytrope.inequalities():
+            if c.denominator != 1:
+                raise GraphbuildError(f"the bound {c} is not an integer, but apartments meet in roots")
+            check_limit("exponent", abs(c.numerator), "a bound is {}")
+            shear = [list(row) for row in Matrix.identity(self.rank, self.field).rows]
+            shear[j][i] = Element.rational(self.field, 1).shifted(c.numerator)
+            apartments.append(Apartment(self.matrix @ Matrix._of(self.field, shear)))
+        return apartments
+
+
+def _chambers_around(vertices: set[Point]) -> list[tuple[Point, ...]]:
+    """Convex sets are intersections of roots: so take the chambers of the least polytrope around them."""
+    X = Polytrope.around(list(vertices)).complex() if vertices else FlagComplex([])
+    points = X.vertices()
+    return sorted(tuple(sorted(points[i] for i in facet)) for facet in X.facets())
+
+
+def e_matrix(first: Matrix, second: Matrix) -> tuple[Point, ...]:
+    """E(first^-1 second)."""
+    d = first.shape[0]
+    there = tableau_beside(first, second, only_valuations=True)
+    back = there.at(range(d, 2 * d))
+    rows = dict(zip(there.basis + back.basis, there.valuations + back.valuations, strict=True))
+    onward = ([(x, rows[k]) for k, x in rows[i].items() if k >= d] for i in range(d))
+    return tuple(tuple(min((x + to[j] for x, to in ways if j in to), default=INF) for j in range(d)) for ways in onward)
 
 
 def common_apartment(a: NormLike, b: NormLike, field: FieldLike = None) -> Apartment:

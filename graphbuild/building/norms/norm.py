@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import repeat
 from operator import add, itemgetter, mul
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from graphbuild.building.inputs import check_rank, read_each
 from graphbuild.building.lattice import Lattice, LatticeLike, acting, as_lattice
@@ -32,28 +32,23 @@ from graphbuild.fields.matrix import (
 from graphbuild.fields.names import EntryLike, FieldLike, element, field_of
 from graphbuild.fields.parser import Parser, missing_field
 from graphbuild.fields.pasted import parser_for
-from graphbuild.fields.tableau import NO_COLUMN, Generators, Tableau, Vector, inverse_rows, whole_columns
+from graphbuild.fields.tableau import NO_COLUMN, Generators, Tableau, inverse_rows, whole_columns
 from graphbuild.fields.valued_field import ValuedField
 from graphbuild.notation.grids import as_list, rows_of
 from graphbuild.tropical.points import INF, Coordinate, CoordinateLike, Point, PointLike, read_coordinate
 
 
-class _Weighted(NamedTuple):
+class _Weighted:
     """Vectors over the ring A, each with the number by which it is shifted, times ``unit``, and in order of that."""
 
-    field: ValuedField
-    unit: int
-    vectors: list[tuple[Coordinate, Vector]]
-
-    @staticmethod
-    def of(K: ValuedField, vectors: Generators, weights: Sequence[Coordinate]) -> _Weighted:
+    def __init__(self, K: ValuedField, vectors: Generators, weights: Sequence[Coordinate]) -> None:
         unit, found = common_denominator(w for w in weights if not isinstance(w, float)), []
         for (e, v), w in zip(vectors, weights, strict=True):
             if not isinstance(w, float):
                 found.append((unit * e + w.numerator * (unit // w.denominator), v))
             elif w < 0:
                 found.append((w, v))
-        return _Weighted(K, unit, sorted(found, key=itemgetter(0)))
+        self.field, self.unit, self.vectors = K, unit, sorted(found, key=itemgetter(0))
 
     def least(self, other: _Weighted) -> Coordinate:
         """Of the valuations of the dot products, each with both shifts."""
@@ -133,14 +128,15 @@ class Norm:
         K, rows = self.field, inverse_rows(self.field, self.basis.columns)
         lows = (min(map(K._order, filter(None, v))) for _, v in rows)
         rows = [(e + k, [x and K._shift(x, -k) for x in v] if k else v) for (e, v), k in zip(rows, lows, strict=True)]
-        return _Weighted.of(K, rows, self.weights)
+        return _Weighted(K, rows, self.weights)
 
     @cached_property
     def _vectors(self) -> _Weighted:
-        return _Weighted.of(self.field, whole_columns(self.field, self.basis.columns), [-w for w in self.weights])
+        return _Weighted(self.field, whole_columns(self.field, self.basis.columns), [-w for w in self.weights])
 
     def _values(self, vectors: Matrix) -> list[Coordinate]:
-        return [self._forms.least(_Weighted(self.field, 1, [f])) for f in whole_columns(self.field, vectors.columns)]
+        K = self.field
+        return [self._forms.least(_Weighted(K, [f], [0])) for f in whole_columns(K, vectors.columns)]
 
     def __call__(self, vector: VectorLike) -> Number:
         column = as_column(vector, self.field)
@@ -151,10 +147,6 @@ class Norm:
     def _above(self, other: Norm) -> Coordinate:
         """The greatest c with other + c ≤ self. It is enough to look at the basis of the other."""
         return self._forms.least(other._vectors)
-
-    def _is_parallel(self, other: Norm) -> bool:
-        """Whether the two differ by a constant."""
-        return abs(c := self._above(other)) != INF and other._above(self) == -c
 
     def _like(self, other: Any) -> Norm:
         return as_norm(other, self.field, self.rank)
@@ -190,7 +182,8 @@ class Norm:
         return rows.select(c for c in range(self.rank) if ranks[c] < ranks[c + 1]).solve(rows)
 
     def __add__(self, other: NormLike) -> Norm:
-        return max_bar([self, self._like(other)])
+        second = self._like(other)
+        return spanned(self.basis.beside(second.basis), self.weights + second.weights)
 
     def __and__(self, other: NormLike) -> Norm:
         return (self.dual() + self._like(other).dual()).dual()
@@ -304,19 +297,14 @@ def spanned(columns: Matrix, weights: Sequence[Coordinate], name: str | None = N
     chosen, identity = sorted(c for c in tableau.basis if c != NO_COLUMN), Matrix.identity(d, columns.field)
     units = [identity.columns[r] for r, c in enumerate(tableau.basis) if c == NO_COLUMN]
     kept = [weights[c] for c in chosen] + [-INF] * len(units)
-    if INF in kept and units:
-        raise _both_infinities()
+    _check_infinities(kept)
     return Norm._of(Lattice(Matrix.from_columns([columns.columns[c] for c in chosen] + units)), kept, name)
 
 
-def max_bar(norms: Sequence[Norm]) -> Norm:
-    return spanned(Matrix.beside(*(N.basis for N in norms)), [w for N in norms for w in N.weights])
-
-
-def _both_infinities() -> GraphbuildError:
-    return GraphbuildError(
-        "the weights have both inf and -inf, but a point at infinity is a seminorm or a module of lower rank, not both"
-    )
+def _check_infinities(weights: Sequence[Coordinate]) -> None:
+    if INF in weights and -INF in weights:
+        kinds = "a seminorm or a module of lower rank, not both"
+        raise GraphbuildError(f"the weights have both inf and -inf, but a point at infinity is {kinds}")
 
 
 def _read_weights(given: Any, count: int) -> list[Coordinate]:
@@ -331,8 +319,7 @@ def _read_weights(given: Any, count: int) -> list[Coordinate]:
                 raise GraphbuildError(f'{value} looks rounded; write it as a fraction, such as "{sign * near}"')
     if len(weights) != count:
         raise GraphbuildError(f"{counted(len(weights), 'weight')} for {counted(count, 'column')}: give one for each")
-    if INF in weights and -INF in weights:
-        raise _both_infinities()
+    _check_infinities(weights)
     return weights
 
 
@@ -375,10 +362,8 @@ def _read(item: Any, parser: Parser, name: str | None, weights: Any) -> Lattice 
         matrix, precision = read_series(item, parser)
     if weights is None and matrix.shape[1] >= matrix.shape[0]:
         return Lattice._spanned(matrix, name, precision)
-    is_bare = _is_bare(item, parser)
-    return _weighted(
-        without_field(Matrix(matrix)) if is_bare else Matrix(matrix, matrix.field), weights, name, precision
-    )
+    matrix = without_field(Matrix(matrix)) if _is_bare(item, parser) else Matrix(matrix, matrix.field)
+    return _weighted(matrix, weights, name, precision)
 
 
 def is_norm(given: object) -> bool:

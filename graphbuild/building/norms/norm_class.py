@@ -95,7 +95,8 @@ class NormClass:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, NormClass | LatticeClass):
             return NotImplemented
-        return (self.field, self.rank) == (other.field, other.rank) and self._norm._is_parallel(NormClass(other)._norm)
+        N, M = self._norm, NormClass(other)._norm
+        return (N.field, N.rank) == (M.field, M.rank) and abs(c := N._above(M)) != INF and M._above(N) == -c
 
     @cached_property
     def _hash(self) -> int:

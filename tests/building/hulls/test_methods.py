@@ -6,7 +6,7 @@ import random
 import pytest
 
 import graphbuild as gb
-from graphbuild.building.hulls import repeats
+from graphbuild.building.hulls import convex_hull
 from graphbuild.fields.cutoff.reduction import FIRST_PRIME
 from tests.building.hulls.test_steps import shape
 from tests.reference import FIELDS, random_lattices
@@ -109,9 +109,9 @@ def test_repeated_inputs_against_the_hull_that_does_not_notice_them(said, field,
         given[0] = distinct[0]
         ours = HULLS[convention](given)
         with monkeypatch.context() as patch:
-            patch.setattr(repeats, "class_numbers", lambda lattices: range(len(lattices)))
+            patch.setattr(convex_hull, "class_numbers", lambda lattices: list(range(len(lattices))))
             plain = HULLS[convention](given)
-        assert ours._repeats and not plain._repeats
+        assert ours._has_repeats and not plain._has_repeats
         for window in [(), (1, given[-1])]:
             X, Y = ours.complex(*window), plain.complex(*window)
             assert (shape(X), X.vertices(), X._vertex_set.inputs) == (shape(Y), Y.vertices(), Y._vertex_set.inputs)
@@ -120,6 +120,18 @@ def test_repeated_inputs_against_the_hull_that_does_not_notice_them(said, field,
         assert ours.polytope().generators == plain.polytope().generators and ours.dimension() == plain.dimension()
         assert ours.cells(coarse=True).f_vector() == plain.cells(coarse=True).f_vector()
         assert all(v in ours.membrane() for v in X) and gb.verify(ours.complex(), convention)
+
+
+@both_hulls
+@pytest.mark.parametrize("field", ["Q_2", "Q((z))"])
+def test_a_tree_with_many_leaves_against_its_polytope(said, field, convention):
+    distinct = gb.random_lattices(30, 2, field, seed=1, spread=6)
+    for lattices in distinct, [*distinct[:9], distinct[4].shifted(3), *distinct[9:]]:
+        hull = HULLS[convention](lattices)
+        (X, ways), Y = said(hull.complex), hull.polytope().complex()
+        assert ways[0] == "as a tree, from their distances"
+        assert shape(X) == shape(Y) and (hull.count_vertices(), hull.dimension()) == (len(Y), 1)
+        assert list(map(X.vertex, hull.labels)) == list(map(gb.LatticeClass, lattices))
 
 
 def test_many_copies_cost_no_tableaux():

@@ -4,7 +4,7 @@ import re
 import subprocess
 from collections import Counter
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, combinations_with_replacement, product
 
 import numpy as np
 import pytest
@@ -12,7 +12,6 @@ import pytest
 import graphbuild as gb
 from graphbuild.building.hulls import convex_sets
 from graphbuild.building.hulls.hull_walk import HullWalk, multisets
-from graphbuild.building.hulls.word_walk import multiset_array
 from tests.programs import program
 from tests.reference import FIELDS, closure_hull, random_lattices
 
@@ -47,9 +46,10 @@ def test_mustafin_components_against_the_rank_condition(field, both_ways):
             assert sorted(label for c in fibre.components for label in c.labels) == sorted(fibre.hull.labels)
 
 
-def test_the_array_of_multisets_is_in_the_order_of_the_walk():
-    for d, s in product(range(1, 6), repeat=2):
-        assert list(map(tuple, multiset_array(d, s).tolist())) == multisets(s, d - 1)
+def test_the_multisets_are_in_the_order_of_their_members_beyond_the_first_block():
+    for size, s in product(range(5), range(1, 6)):
+        every = combinations_with_replacement(range(s), size)
+        assert multisets(s, size) == sorted(every, key=lambda k: [i for i in k if i])
 
 
 def test_the_fibre_of_the_monomial_triangle(cli):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import graphbuild as gb
-from graphbuild.building.hulls import claims, verification
+from graphbuild.building.hulls import verification
 from tests.reference import FIELDS, closure_hull, random_lattices, random_matrix
 
 HULLS = {"min": gb.min_hull, "max": gb.max_hull}
@@ -216,12 +216,10 @@ def test_what_is_no_hull_is_refused():
 
 
 def test_it_imports_nothing_of_the_methods_that_it_checks():
-    tree = ast.parse("".join(Path(module.__file__).read_text("utf-8") for module in (verification, claims)))
+    tree = ast.parse(Path(verification.__file__).read_text("utf-8"))
     modules = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     exact = {f"graphbuild.fields.{name}" for name in ("matrix", "names", "parser", "tableau", "valued_field")}
-    assert {name for name in modules if name.startswith(("graphbuild.building", "graphbuild.fields"))} <= exact | {
-        claims.__name__
-    }
+    assert {name for name in modules if name.startswith(("graphbuild.building", "graphbuild.fields"))} <= exact
 
 
 @pytest.mark.filterwarnings("ignore:some node has no basis")

@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 import graphbuild as gb
-from graphbuild.building.membranes.minors import exact_orders
-from graphbuild.building.membranes.word_minors import OPEN, word_orders
+from graphbuild.building.membranes.minors import OPEN, exact_orders, word_orders
 from graphbuild.fields.cutoff.reduction import FIRST_PRIME
 from graphbuild.fields.tableau import Tableau
 from graphbuild.tropical.matroids.value_table import NO_BASIS

@@ -11,7 +11,7 @@ from operator import add, and_
 import pytest
 
 import graphbuild as gb
-from graphbuild.building.hulls.of_norms import hull as module
+from graphbuild.building.hulls import norm_hull as module
 from graphbuild.building.methods import HullPlan
 from tests.building.norms.inputs import KINDS, ramified, random_modules, random_norms
 from tests.reference import edges_by_distance, random_lattices, random_matrix

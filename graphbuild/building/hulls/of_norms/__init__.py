@@ -1,1 +1,0 @@
-"""Hulls whose inputs are real points of the building, or points at infinity."""
