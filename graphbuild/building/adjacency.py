@@ -8,7 +8,7 @@ as large, and a ≡ zb modulo the part of A. So one column determines the other,
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -28,16 +28,16 @@ Form: TypeAlias = Sequence[Column]
 class Arithmetic(NamedTuple):
     z: Any  # multiplies an entry by the uniformizer
     split: Callable[[Any, Any], tuple[Any, Any]]  # an entry's digits from a power of z on, and those below
-    less: Callable[[Any, Any, Any, Form], Any]  # x - factor y, for an entry that counts modulo some columns
+    digits: Completion | None = None  # where entries are numbers that do not add as integers do
 
     def remainder(self, vector: Column, form: Form) -> Column:
         """Of a vector in K^j modulo the first j columns of a form."""
-        x = list(vector)
+        x, C = list(vector), self.digits
         for i in reversed(range(len(x))):
             factor, x[i] = self.split(x[i], form[i][i])
             for r in range(i if factor else 0):
-                if form[i][r]:
-                    x[r] = self.less(x[r], factor, form[i][r], form[:i])
+                if y := form[i][r]:
+                    x[r] = _less_by_digits(C, x[r], factor, y, form[:i]) if C else x[r] - factor * y
         return tuple(x)
 
 
@@ -47,12 +47,11 @@ def columns_of(key: Key, d: int) -> Form:
 
 @cache
 def on_keys(completion: Completion) -> Arithmetic:
-    is_whole = isinstance(completion, IntegerCompletion)
-    return Arithmetic(completion.size, divmod, _less if is_whole else partial(_less_by_digits, completion))
+    return Arithmetic(completion.size, divmod, None if isinstance(completion, IntegerCompletion) else completion)
 
 
 def on_elements(field: ValuedField) -> Arithmetic:
-    return Arithmetic(Element.rational(field, 1).shifted(1), _split_element, _less)
+    return Arithmetic(Element.rational(field, 1).shifted(1), _split_element)
 
 
 def _split_element(x: Element, power: Element) -> tuple[Element, Element]:
@@ -60,11 +59,8 @@ def _split_element(x: Element, power: Element) -> tuple[Element, Element]:
     return (x - rest).shifted(-power._order), rest
 
 
-def _less(x: Any, factor: Any, y: Any, columns: Form) -> Any:
-    return x - factor * y
-
-
 def _less_by_digits(C: Completion, x: int, factor: int, y: int, columns: Form) -> int:
+    """x - factor y, for an entry that counts modulo some columns."""
     n = round(sum(math.log(column[-1], C.size) for column in columns))  # z^n times any vector lies in their span
     return C.number(C.cut(C.numbered(x) - C.numbered(factor) * C.numbered(y), n))
 

@@ -6,10 +6,10 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any, Protocol, TypeAlias, TypeGuard, cast
+from typing import Any, Protocol, TypeAlias, TypeGuard
 
 from graphbuild.building.inputs import check_rank, read_each
-from graphbuild.building.precision import Precision, check_precision, read_series
+from graphbuild.building.precision import check_precision, read_series
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import whole_number
 from graphbuild.core.results import pickled
@@ -86,23 +86,30 @@ class Lattice:
             field_of(field, known)  # unlike a matrix, a lattice means nothing at another prime
             matrix, name = known.generators, known.name if name is None else name
         if isinstance(matrix, Matrix):
-            generators, precision = Matrix(matrix, field), Precision()
+            self._span(Matrix(matrix, field), name, {})
         else:
             parser = parser_for([rows := rows_of(matrix)], field)
             generators, precision = read_series(rows, parser)
-            generators = without_field(generators) if parser.lacks_field else generators
-        vars(self).update(vars(self._spanned(generators, name, precision)))
+            self._span(without_field(generators) if parser.lacks_field else generators, name, precision)
 
     @staticmethod
-    def _spanned(generators: Matrix, name: str | None, precision: Precision) -> Lattice:
-        check_rank(generators, "a lattice", " as far as its precision tells" if precision else "")
-        d, n = generators.shape
-        basis = generators if n == d else generators.select(sorted(generators._tableau.basis))
-        if precision:
-            check_precision(generators, basis, precision)
-        lattice = Lattice._with_basis(basis, cast(int, generators._index))
-        lattice.generators, lattice.name = generators, name
+    def _spanned(generators: Matrix, name: str | None, precision: dict[tuple[int, int], int]) -> Lattice:
+        lattice: Lattice = Lattice.__new__(Lattice)
+        lattice._span(generators, name, precision)
         return lattice
+
+    def _span(self, generators: Matrix, name: str | None, precision: dict[tuple[int, int], int]) -> None:
+        check_rank(generators, "a lattice", " as far as its precision tells" if precision else "")
+        self.generators, self.name = generators, name
+        d, n = generators.shape
+        self.basis, index = (
+            generators if n == d else generators.select(sorted(generators._tableau.basis)),
+            generators._index,
+        )
+        assert index is not None
+        self.index = index
+        if precision:
+            check_precision(generators, self.basis, precision)
 
     @staticmethod
     def _with_basis(basis: Matrix, index: int) -> Lattice:

@@ -14,7 +14,7 @@ from graphbuild.building.cutoff.divisors import distances, positions, smith_basi
 from graphbuild.building.cutoff.key_rows import may_be_adjacent
 from graphbuild.building.lattice import Lattice, LatticeLike, as_lattices
 from graphbuild.building.lattice_class import MOST_RANK, LatticeClass, as_class, as_classes, class_bytes
-from graphbuild.building.norms.norm import Norm, NormLike, NormsLike, as_norm
+from graphbuild.building.norms.norm import NormLike, NormsLike, as_norm, is_norm
 from graphbuild.building.norms.norm_class import NormClass
 from graphbuild.building.norms.pairs import as_finite_points, euclidean_length, norm_distance, norm_pair, norm_position
 from graphbuild.core.errors import GraphbuildError
@@ -27,7 +27,6 @@ from graphbuild.fields.names import FieldLike
 
 # One lattice, class or matrix, or an array of classes.
 ClassesLike: TypeAlias = LatticeLike | ClassArray
-_REAL = Norm, NormClass
 
 
 def adapted_basis(a: Lattice, b: Lattice) -> tuple[Matrix, list[int]]:
@@ -105,10 +104,6 @@ def _adjacency(V: ClassArray, W: ClassArray) -> Array:
     return result
 
 
-def _has_norm(a: object, b: object) -> bool:
-    return isinstance(a, _REAL) or isinstance(b, _REAL)
-
-
 def _has_array(a: object, b: object) -> bool:
     return type(a) is ClassArray or type(b) is ClassArray
 
@@ -144,7 +139,7 @@ def relative_position(
     """
     if _has_array(a, b):
         return _positions(*_arrays(a, b, field))
-    if _has_norm(a, b):
+    if is_norm(a) or is_norm(b):
         position = norm_position(*norm_pair(a, b, field))
         low = position[0] if any(isinstance(x, LatticeClass | NormClass) for x in (a, b)) else 0
         return tuple(simplest(x - low) for x in position)
@@ -186,7 +181,7 @@ def distance(a: NormLike | ClassArray, b: NormLike | ClassArray, field: FieldLik
     """
     if _has_array(a, b):
         return _positions(*_arrays(a, b, field))[:, -1].copy()
-    return norm_distance(*norm_pair(a, b, field)) if _has_norm(a, b) else class_distance(*_pair(a, b, field))
+    return norm_distance(*norm_pair(a, b, field)) if is_norm(a) or is_norm(b) else class_distance(*_pair(a, b, field))
 
 
 @overload
@@ -243,12 +238,11 @@ def euclidean_distance(a: NormLike | ClassArray, b: NormLike | ClassArray, field
     >>> euclidean_distance("[1 0 0; 0 1 0; 0 0 1]", "[1 0 0; 0 z 0; 0 0 z^2]")
     1.7320508075688772
     """
-    if not _has_array(a, b):
-        return euclidean_length(
-            norm_position(*norm_pair(a, b, field)) if _has_norm(a, b) else divisors(*_pair(a, b, field))
-        )
-    d, x = (x := _positions(*_arrays(a, b, field))).shape[1], x.astype(float)
-    return np.sqrt((d * (x * x).sum(axis=1) - x.sum(axis=1) ** 2) / max(d - 1, 1))
+    if _has_array(a, b):
+        x = _positions(*_arrays(a, b, field)).astype(float)
+        return np.sqrt((x.shape[1] * (x * x).sum(axis=1) - x.sum(axis=1) ** 2) / max(x.shape[1] - 1, 1))
+    is_real = is_norm(a) or is_norm(b)
+    return euclidean_length(norm_position(*norm_pair(a, b, field)) if is_real else divisors(*_pair(a, b, field)))
 
 
 def shortest_path(a: LatticeLike, b: LatticeLike, field: FieldLike = None) -> list[LatticeClass]:

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 from graphbuild.building.inputs import as_square_matrices
 from graphbuild.building.lattice import Lattice, LatticeLike, as_lattice
 from graphbuild.building.lattice_class import LatticeClass, any_member
-from graphbuild.building.orders.algebra import is_refuted, lie_in, module
 from graphbuild.building.orders.eigenvalues import Slope, slopes
 from graphbuild.building.orders.irreducible import is_irreducible
 from graphbuild.building.orders.meataxe import InfiniteFieldError
@@ -19,8 +19,10 @@ from graphbuild.core.errors import GraphbuildError, LimitError, counted, warn
 from graphbuild.core.limits import LONG_RAY, check_ray, limit, limits
 from graphbuild.core.numbers import number_text
 from graphbuild.core.results import Facts
+from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import MatricesLike, Matrix, MatrixLike
 from graphbuild.fields.names import FieldLike
+from graphbuild.fields.tableau import NO_COLUMN
 
 # So many vertices are searched before algebra decides whether there is an end. Rational digits soon grow long.
 _GLANCE, _RATIONAL_GLANCE = 100, 10
@@ -146,9 +148,9 @@ class FixedSet(VertexSet[Lattice]):
 
     def _lies_in(self, other: "FixedSet") -> bool | None:
         """For a set that is not empty. None if it is infinite, and neither a proof nor a witness is found."""
-        if lie_in(other.matrices, module(self.matrices, Matrix.identity(self.rank, self.field))):
+        if lie_in(other.matrices, _module(self.matrices, Matrix.identity(self.rank, self.field))):
             return True
-        if is_refuted(self.matrices, other.matrices, (center := self._default_point()).basis):
+        if _is_refuted(self.matrices, other.matrices, (center := self._default_point()).basis):
             return False
         if self.field.residue_size and self.is_bounded():
             return all(v in other for v in self.complex())
@@ -276,3 +278,38 @@ class ProjectiveFixedSet(FixedSet):
     @property
     def _title(self) -> str:
         return f"projective {super()._title}"
+
+
+# The ring that some matrices generate over R. All of it keeps the lattices that they keep.
+
+
+def _spanning(matrices: Sequence[Matrix]) -> list[int]:
+    """Which of them are a basis of their span over R. Of two that would do, the earlier is taken."""
+    stack = Matrix.from_columns([x for row in M.rows for x in row] for M in matrices)
+    return sorted(c for c in stack._tableau.basis if c != NO_COLUMN)
+
+
+def lie_in(matrices: Sequence[Matrix], basis: Sequence[Matrix]) -> bool:
+    return all(c < len(basis) for c in _spanning([*basis, *matrices]))
+
+
+def _module(generators: Sequence[Matrix], start: Matrix) -> list[Matrix]:
+    """A basis over R of the ring times ``start``, which is not 0. The ring must keep some lattice."""
+    basis = [start]
+    while True:
+        found = basis + [g @ M for M in basis for g in generators]
+        if (chosen := _spanning(found)) == list(range(len(basis))):
+            return basis
+        basis = [found[c] for c in chosen]
+
+
+def _is_refuted(generators: Sequence[Matrix], others: Sequence[Matrix], basis: Matrix) -> bool:
+    """Whether a trial finds a lattice that the generators keep and the others do not; the former keep this basis' span.
+
+    With A for the ring, the generators keep Ax + z^n L for every n. So the others must keep Ax, for each vector x.
+    Tried are the columns, their sums in pairs, and sums of all with coefficients in general position.
+    """
+    columns, z = [basis.select([j]) for j in range(basis.shape[1])], Element.rational(basis.field, 1).shifted(1)
+    pairs = (x + y for j, x in enumerate(columns) for y in columns[:j])
+    general = (sum((x * c ** (j * j) for j, x in enumerate(columns)), 0 * columns[0]) for c in (z**0, 1 + z, z, 1 / z))
+    return any(not lie_in([g @ x for g in others], _module(generators, x)) for x in chain(columns, pairs, general))

@@ -30,7 +30,6 @@ from graphbuild.fields.valued_field import Integral, ValuedField
 
 _PRIME = 16_777_213
 _TRIES = 2  # of each short cut
-_MOST_FACTORED = 2**31  # python-flint cannot sort factors in two variables with longer coefficients, unless over Q
 
 
 class _ExactField(Scalars):
@@ -121,7 +120,7 @@ def _numerators(K: ValuedField, entries: Sequence[Element]) -> list[Integral]:
 def _factored_members(K: ValuedField, k: Scalars, module: Array) -> Iterator[tuple[Array, Sequence[Any], int]]:
     """Some members of the algebra, each with the factors of its characteristic polynomial in turn."""
     roll = dice(0)
-    for i in range(_TRIES if K.characteristic < _MOST_FACTORED else 0):
+    for i in range(_TRIES):
         a, b = (np.tensordot(k.array([roll(7) + 1 for _ in module]), module, 1) for _ in range(2))
         a = k.product(a, b) + module[0] if i else a
         if isinstance(k, PrimeField):
@@ -147,7 +146,11 @@ def _factors(g: Matrix) -> list[list[Element]]:
     whole, factors = polynomial(_numerators(K, characteristic_polynomial(g)[::-1])), []
     if K.degree > 1:
         whole = whole.resultant(ring.gen(2) ** K.degree - polynomial([K._residue_basis()[1] ** K.degree]), "t")
-    for f, _ in whole.factor()[1]:
+    try:
+        found = whole.factor()[1]
+    except OverflowError:  # python-flint cannot sort factors with coefficients past 2^31, except over Q
+        return []
+    for f, _ in found:
         (n, m, _), terms = map(int, f.degrees()), f.to_dict()
         rows = ([int(terms.get((i, j, 0), 0)) for j in range(m + 1)] for i in range(n + 1))
         parts = ([row, *[[0] * len(row)] * (K.degree - 1)] for row in rows)

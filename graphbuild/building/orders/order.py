@@ -3,16 +3,16 @@
 from collections.abc import Container, Sequence
 from typing import Any
 
+import numpy as np
+
 from graphbuild.building.class_array import ClassArray
 from graphbuild.building.lattice import Lattice, LatticesLike, as_lattices
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.building.norms.norm import is_norm
-from graphbuild.building.orders.algebra import lie_in
-from graphbuild.building.orders.fixed_set import FixedSet
+from graphbuild.building.orders.fixed_set import FixedSet, lie_in
 from graphbuild.building.vertices import labels_of
 from graphbuild.core.errors import GraphbuildError, counted
 from graphbuild.core.results import Facts
-from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix, MatrixLike
 from graphbuild.fields.names import FieldLike, field_of
 from graphbuild.notation.grids import read_grid
@@ -67,7 +67,9 @@ class Order(FixedSet):
     def __init__(self, lattices: Sequence[Lattice]) -> None:
         self.lattices, self.labels = tuple(lattices), labels_of(lattices)
         K, d = lattices[0].field, lattices[0].rank
-        forms = [form for v in dict.fromkeys(map(LatticeClass, lattices)) for form in _forms(v.basis)]
+        forms = []  # the entries of M^-1 g M, as linear forms in g, lie in R when g keeps the span of M
+        for v in dict.fromkeys(map(LatticeClass, lattices)):
+            forms += np.kron(v.basis.inverse().rows, v.basis.columns).tolist()
         columns = Lattice(Matrix.from_columns(forms)).dual().hermite_form().columns
         self.basis = tuple(Matrix._of(K, (column[i : i + d] for i in range(0, d * d, d))) for column in columns)
         super().__init__(self.basis)
@@ -117,8 +119,3 @@ class _Ring(Container[MatrixLike]):
         if (g := Matrix(given, K)).shape != (d, d):
             raise GraphbuildError("the matrix is {}×{}, but those of the order are {}×{}".format(*g.shape, d, d))
         return all(min(L._column_norms(g @ L.basis)) >= 0 for L in self._whole.lattices)
-
-
-def _forms(basis: Matrix) -> list[list[Element]]:
-    """The entries of M^-1 g M as linear forms in g. They lie in R when g keeps the span of M."""
-    return [[x * y for x in row for y in column] for row in basis.inverse().rows for column in basis.columns]

@@ -210,10 +210,12 @@ class _Polynomials(Stacks):
         return objects((x[0] for x in a.flat), *a.shape)
 
     def product(self, a: Array, b: Array) -> Array:
-        _, inner, width, m = b.shape
-        if m > 1:  # each entry of b becomes the block by which it multiplies
-            b = np.tensordot(b, _table(self.field), 1).swapaxes(2, 3)
-        return (a.reshape(len(a), -1, inner * m) @ b.reshape(-1, inner * m, width * m)).reshape(len(b), -1, width, m)
+        shape = *b.shape[:2], -1
+        total = a[..., 0] @ b.reshape(shape)
+        for part, table in enumerate(_table(self.field)[1:], 1):
+            if a[..., part].any():
+                total += a[..., part] @ (b @ table).reshape(shape)
+        return total.reshape(len(b), -1, *b.shape[2:])
 
     def hashable(self, stored: Array) -> Iterable[Hashable]:
         return map(str, stored.tolist())

@@ -153,6 +153,17 @@ def test_an_infinite_residue_field_gives_what_is_finite(field):
         thick.complex()
 
 
+@pytest.mark.parametrize(
+    ("field", "a"), [("C((z))", "I"), ("Q[a]/(3a^3 - 2)((z))", "a"), ("Q(t) at 2t^2 + 3", "t"), ("Q((z))", "2/3")]
+)
+def test_a_path_whose_digits_use_the_whole_residue_field(field, a):
+    M = gb.Matrix([[1, f"1/(1 + {a})"], [a, f"{a}^2 + 5 + {gb.field(field).symbol}"]], field)
+    ends = M.shifted([4, 0]), M.shifted([0, 3])
+    X, path = gb.order(ends).complex(), gb.shortest_path(*ends)
+    assert sorted(map(X.index, path)) == list(range(8))
+    assert set(X) == set(path)
+
+
 def test_a_turn_fixes_a_line_where_its_eigenvalues_lie():
     assert gb.fixed([TURN], "Q((z))").complex().f_vector() == (1,)
     assert gb.fixed([TURN], "C((z))").complex(4).f_vector() == (9, 8)
