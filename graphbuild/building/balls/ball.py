@@ -179,7 +179,9 @@ class _BallVertices(LatticeVertices):
 
     def node(self, i: int) -> LatticeClass:
         (numbers, index), center, C = self._cells.basis(i), self._center, self.field._completion
-        known = moved(center.basis, numbers, index) if center else C and spanned(C, C.of_key(numbers), index)
+        if C is None:
+            return super().node(i)
+        known = spanned(C, C.of_key(numbers), index) if center is None else moved(center.basis, numbers, index)
         return LatticeClass._at(None, self.field, self.rank, partial(self.lattice, i), known)
 
     def _in_words(self, ids: Sequence[int]) -> ClassArray | None:

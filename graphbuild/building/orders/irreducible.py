@@ -81,7 +81,7 @@ def _carried(x: Any, K: ValuedField) -> Element:
         return Element._quotient(K, K._integral(x.numerator), K._integral(x.denominator))
     if x.field is K:
         return x
-    top, bottom = x.fraction()
+    top, bottom = x.field._polynomials(x._numerator, x._denominator, x._order)
     if isinstance(x.field, NumberField):
         a = Element._quotient(K, *K._constants["a"])
         return sum((a**i * int(c) for i, c in enumerate(top.coeffs())), a * 0) / int(bottom[0])
@@ -223,7 +223,7 @@ def _is_division_algebra(K: ValuedField, regular: Array) -> bool:
     stacks, order = stacks_for(K, 1), _keeping(regular, Matrix.identity(len(regular), K))
     k = stacks.k
     for _ in tracked(count(), "orders"):
-        acting = np.tensordot(order.basis.columns, _conjugated(regular, order.basis), 1)
+        acting = np.tensordot(np.array(order.basis.columns), _conjugated(regular, order.basis), 1)
         if K.name == "C((z))":  # then O/J must have dimension 1, which is the rank of the trace form modulo z
             (form,) = stacks.restriction(residues_of(K, _trace_form(acting)[None]))
             if len(k.independent(form)) > K.degree:

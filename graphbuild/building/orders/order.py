@@ -69,7 +69,7 @@ class Order(FixedSet):
         K, d = lattices[0].field, lattices[0].rank
         forms = []  # the entries of M^-1 g M, as linear forms in g, lie in R when g keeps the span of M
         for v in dict.fromkeys(map(LatticeClass, lattices)):
-            forms += np.kron(v.basis.inverse().rows, v.basis.columns).tolist()
+            forms += np.kron(np.array(v.basis.inverse().rows), np.array(v.basis.columns)).tolist()
         columns = Lattice(Matrix.from_columns(forms)).dual().hermite_form().columns
         self.basis = tuple(Matrix._of(K, (column[i : i + d] for i in range(0, d * d, d))) for column in columns)
         super().__init__(self.basis)

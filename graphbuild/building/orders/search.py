@@ -61,7 +61,7 @@ class SphereSearch:
         self._field, self._d, self._k, self.storage = K, d, PrimeField(K.residue_characteristic), stacks_for(K, 1)
         self._most = min(_ENTRIES // d**2, limit("vertices") // 4) + 1  # in a lot, so that a limit stops the work early
         self._matrices = np.array([g.rows for g in matrices])[:, ::-1, ::-1]
-        self._images: dict[Hashable, Array] = {}  # of their rows, in each arithmetic
+        self._images: dict[tuple[type, int], Array] = {}  # of their rows, in each arithmetic
         self._steps: dict[Hashable, _Lattices] = {}
         self._center = sphere = self._stored(Matrix.identity(d, K))
         self._distance = 0  # of the sphere
@@ -91,7 +91,8 @@ class SphereSearch:
     def find(self, vertex: LatticeClass) -> int | None:
         if vertex._index > self._d * self._distance:
             return None
-        return self._ids.get(*self.storage.hashable(self._stored(vertex.basis).entries()))
+        (key,) = self.storage.hashable(self._stored(vertex.basis).entries())
+        return self._ids.get(key)
 
     def _stored(self, form: Matrix) -> _Lattices:
         exponents = np.array([[form[i, i]._order for i in range(self._d)]])

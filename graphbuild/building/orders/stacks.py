@@ -85,7 +85,7 @@ class Stacks:
 
     def of(self, elements: Array) -> Array:
         """Members of R, all times one unit if they have denominators."""
-        return np.frompyfunc(int, 1, 1)(self._embedded(elements))
+        return objects(map(int, self._embedded(elements).flat), *elements.shape)
 
     def quotients(self, rows: Array, exponents: Array) -> Array:
         """Divide each row by its power of z, and drop the remainders."""
@@ -204,7 +204,7 @@ class _Polynomials(Stacks):
         return objects(parts, *elements.shape, K.degree)
 
     def quotients(self, rows: Array, exponents: Array) -> Array:
-        return np.frompyfunc(fmpq_poly.right_shift, 2, 1)(rows, exponents[:, None, None])
+        return np.asarray(np.frompyfunc(fmpq_poly.right_shift, 2, 1)(rows, exponents[:, None, None]))
 
     def residues(self, a: Array) -> Array:
         return objects((x[0] for x in a.flat), *a.shape)
@@ -223,7 +223,7 @@ class _Polynomials(Stacks):
     def matrix(self, stored: Array) -> Matrix:
         return Matrix._of(self.field, (map(self._element, row) for row in stored.tolist()))
 
-    def _element(self, parts: list[fmpq_poly]) -> Element:
+    def _element(self, parts: list[Any]) -> Element:
         K, below, n = self.field, math.lcm(*(int(x.denom()) for x in parts)), max(map(len, parts))
         whole = [(x * below).numer().coeffs() + [0] * (n - len(x)) for x in parts]
         return Element._quotient(K, K._with_coefficients(whole), K._integral(below))
