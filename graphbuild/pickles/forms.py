@@ -9,7 +9,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 from graphbuild.building.balls.ball import Ball, _BallVertices
-from graphbuild.building.balls.schubert import SchubertCells
 from graphbuild.building.class_array import ClassArray
 from graphbuild.building.hulls.coarse_cells import CoarseCells
 from graphbuild.building.hulls.convex_hull import ConvexHull
@@ -264,10 +263,6 @@ form("verification of a quotient", QuotientVerification, astuple)
 # Complexes, and what their vertices stand for
 
 
-def _ball_vertices(ball: Ball) -> Vertices:
-    return _BallVertices(ball, ball._center, SchubertCells(ball.field, ball._q, ball.rank, ball._reach))
-
-
 def _ball_of(V: _BallVertices) -> tuple[Ball]:
     return (Ball(V.field, V.rank, V.properties["radius"], V._center),)
 
@@ -294,7 +289,7 @@ form("nodes", ListedVertices, lambda V: (V._nodes,), **_ABOUT)
 form("some vertices", SelectedVertices, lambda V: (V._parent, V._ids))
 form("points of a polytope", _PolytopeVertices, lambda V: (V.count,), **_ABOUT)
 form("points of a region", _RegionVertices, lambda V: (V._region, V._points, None), **_ABOUT)
-form("vertices of a ball", _BallVertices, _ball_of, _ball_vertices, **_ABOUT)
+form("vertices of a ball", _BallVertices, _ball_of, **_ABOUT)
 form("listed classes", LatticeVertices, lambda V: (V.classes(range(V.count)),), _listed_classes, **_ABOUT)
 form("saved classes", _SavedClasses, lambda V: (V._bases, V._types, V.field, V.rank), _saved_classes, **_ABOUT)
 form("bases without a field", _WithoutField, lambda V: (V.count,), **_ABOUT)

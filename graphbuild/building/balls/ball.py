@@ -143,18 +143,18 @@ class Ball(VertexSet[Lattice]):
         if radius is not None and center is not None:
             ball, is_inside = self._around(radius, center)
             return ball.complex() if is_inside else ball & self
-        cells = self._cells()
-        return FlagComplex._of(_BallVertices(self, self._center, cells), cells.edges())
+        vertices = self._listed()
+        return FlagComplex._of(vertices, vertices._cells.edges())
 
     def _classes(self, radius: int | None, center: Lattice | None) -> ClassArray:
         """The whole ball needs no edges for them."""
         if radius is not None:
             return super()._classes(radius, center)
-        return _BallVertices(self, self._center, self._cells()).classes(range(self.count_vertices()))
+        return self._listed().classes(range(self.count_vertices()))
 
-    def _cells(self) -> SchubertCells:
+    def _listed(self) -> _BallVertices:
         check_limit("vertices", self.count_vertices(), "the ball has {} vertices", "ask only for the count")
-        return SchubertCells(self.field, self._q, self.rank, self._reach)
+        return _BallVertices(self)
 
     def facts(self) -> Facts:
         return super().facts() | {"radius": self.radius, "sphere_sizes": self.sphere_sizes()}
@@ -164,10 +164,10 @@ class Ball(VertexSet[Lattice]):
 
 
 class _BallVertices(LatticeVertices):
-    def __init__(self, ball: Ball, center: Lattice | None, cells: SchubertCells) -> None:
-        super().__init__(cells.starts[-1], ball.field, ball.rank, marks=[("center", 0)])
+    def __init__(self, ball: Ball) -> None:
+        self._center, self._cells = ball._center, SchubertCells(ball.field, ball._q, ball.rank, ball._reach)
+        super().__init__(self._cells.starts[-1], ball.field, ball.rank, marks=[("center", 0)])
         self.properties["radius"] = ball.radius
-        self._center, self._cells = center, cells
 
     def lattice(self, i: int) -> Lattice:
         (numbers, index), center = self._cells.basis(i), self._center
