@@ -159,6 +159,11 @@ def combination(coefficients: Sequence[Coordinate], points: Sequence[Point]) -> 
     return tuple(min(map(times, coefficients, column)) for column in zip(*points, strict=True))
 
 
+def nearest(x: Sequence[Coordinate], points: Sequence[Point]) -> Point:
+    """The least point of the hull of the points that is at least x."""
+    return combination([lift(v, x) for v in points], points)
+
+
 def delta(x: Point, y: Point) -> Coordinate:
     distance = times(lift(x, y), lift(y, x))
     return distance if distance == INF else simplest(distance)

@@ -11,7 +11,7 @@ from graphbuild.core.numbers import number_text
 from graphbuild.formats.matrices.matrix_file import MatrixFile
 from graphbuild.tropical.algebra.assignment import Assignment
 from graphbuild.tropical.algebra.determinant import determinant_of
-from graphbuild.tropical.algebra.rank import rank_of, wide
+from graphbuild.tropical.algebra.rank import rank_of
 from graphbuild.tropical.points import Convention, Scaled, sign_of
 
 
@@ -34,13 +34,13 @@ def tdet(source: Source, is_max: bool) -> Answer:
         return Scaled.read(rows, sign_of(convention)), convention
 
     matrix, convention = source.matrices(read)
-    (m, n), best = matrix.values.shape, Assignment.of(wide(matrix))
+    (m, n), best = matrix.values.shape, Assignment(matrix)
     report: Report = {"result": f"{convention}-plus matrix, {m}×{n}"}
     if m == n:
-        value, permutation, singular = determinant_of(matrix, best, sign_of(convention))
+        value, permutation, singular = determinant_of(best, sign_of(convention))
         report |= {"determinant": number_text(value), "singular": singular, "permutation": permutation}
     try:
-        report["rank"] = rank_of(wide(matrix), best)
+        report["rank"] = rank_of(best)
     except LimitError as error:
         if m != n:
             raise

@@ -1,11 +1,9 @@
 """The assignment problem, by shortest augmenting paths with potentials (the Hungarian method), on integers."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from graphbuild.core.kernels import Buffer, Int64_2D, Kernel, budgets, subroutine
-from graphbuild.core.numbers import Array, integer_array
+from graphbuild.core.numbers import integer_array
 from graphbuild.core.progress import progress
 from graphbuild.tropical.points import Scaled
 
@@ -59,7 +57,7 @@ def _assign(cost: Int64_2D, n: int, row: int, budget: int, places: Int64_2D, num
 
 
 @subroutine
-def acyclic_rows(cost: Buffer, m: int, far: int, places: Buffer, numbers: Buffer) -> int:
+def acyclic_rows(cost: Int64_2D, m: int, far: int, places: Int64_2D, numbers: Int64_2D) -> int:
     """The size of a set of rows on which an optimal assignment is finite and the only optimal one.
 
     Another optimal assignment differs by cycles of tight entries. So rows into which no tight entry leads are taken
@@ -86,36 +84,28 @@ def acyclic_rows(cost: Buffer, m: int, far: int, places: Buffer, numbers: Buffer
     return size
 
 
-@Kernel
-def _acyclic_rows(cost: Int64_2D, far: int, places: Int64_2D, numbers: Int64_2D) -> int:
-    return acyclic_rows(cost, len(cost), far, places, numbers)
+_acyclic_rows = Kernel(acyclic_rows)
 
 
-def costs_of(matrix: Scaled) -> tuple[Array, int]:
-    """The rows, each lowered until it touches 0, and the cost that stands for infinity: more than any finite sum."""
-    values, finite = integer_array(matrix.values, growth=2), matrix.finite
-    if is_finite := finite.all():
-        cost = values - values.min(axis=1, keepdims=True)
-    else:
-        cost = (values - values.min(axis=1, keepdims=True, where=finite, initial=values.max())) * finite
-    far = min(cost.shape) * int(cost.max()) + 1
-    cost = np.ascontiguousarray(cost, dtype=integer_array([far], growth=2).dtype)
-    if not is_finite:
-        cost[~finite] = far
-    return cost, far
+class Assignment:
+    """Distinct ``columns`` for the rows: as many as possible at finite entries, and those of least sum.
 
+    A ``matrix`` with more rows than columns is transposed. ``cost`` has its rows, each lowered until it touches 0,
+    with ``far`` for infinity, which is more than any finite sum.
+    """
 
-class Assignment(NamedTuple):
-    """Distinct columns for the rows: as many as possible at finite entries, and those of least sum."""
+    def __init__(self, matrix: Scaled) -> None:
+        self.matrix = matrix.transposed() if len(matrix.values) > matrix.values.shape[1] else matrix
+        values, finite, (m, n) = integer_array(self.matrix.values, 2), self.matrix.finite, self.matrix.values.shape
+        if is_finite := finite.all():
+            cost = values - values.min(axis=1, keepdims=True)
+        else:
+            cost = (values - values.min(axis=1, keepdims=True, where=finite, initial=values.max())) * finite
+        self.far = m * int(cost.max()) + 1
+        self.cost = cost = np.ascontiguousarray(cost, dtype=integer_array([self.far], growth=2).dtype)
+        if not is_finite:
+            cost[~finite] = self.far
 
-    columns: Array
-    finite_count: int
-    regular_count: int  # the size of a minor that is not singular; that of the assignment, if its minor is one
-
-    @staticmethod
-    def of(matrix: Scaled) -> "Assignment":
-        """The matrix must have no more rows than columns."""
-        (cost, far), (m, n) = costs_of(matrix), matrix.values.shape
         places, numbers = np.full((4, n), -1, dtype=np.int64), np.zeros((3, n), dtype=cost.dtype)
         row, slices = 0, budgets()
         with progress("rows", m) as report:
@@ -123,10 +113,7 @@ class Assignment(NamedTuple):
                 budget = min(next(slices), 2**20 if cost.dtype == object else 2**26)
                 row = _assign(min(m * m, 30 * m) * n, cost, n, row, budget, places, numbers)
                 report(row)
-        columns = places[COLUMN_OF, :m]
-        regular_count = _acyclic_rows(3 * m * m, cost, far, places, numbers)
-        return Assignment(columns, int(matrix.finite[np.arange(m), columns].sum()), int(regular_count))
-
-    def total(self, matrix: Scaled) -> int:
-        """The sum of the assigned entries, if all are finite."""
-        return sum(matrix.values[np.arange(len(self.columns)), self.columns].tolist())
+        self.columns = places[COLUMN_OF, :m]
+        self.finite_count = int(finite[np.arange(m), self.columns].sum())
+        # The size of a minor that is not singular; that of the assignment, if its minor is one.
+        self.regular_count = int(_acyclic_rows(3 * m * m, cost, m, self.far, places, numbers))

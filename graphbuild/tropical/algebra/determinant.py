@@ -45,11 +45,12 @@ def read_square(matrix: Any, sign: int, what: str) -> Scaled:
     return scaled
 
 
-def determinant_of(matrix: Scaled, best: Assignment, sign: int) -> TropicalDeterminant:
-    if best.finite_count < len(best.columns):
+def determinant_of(best: Assignment, sign: int) -> TropicalDeterminant:
+    (values, _, denominator), n = best.matrix, len(best.columns)
+    if best.finite_count < n:
         return TropicalDeterminant(sign * INF, None, True)
-    value = ratio(sign * best.total(matrix), matrix.denominator)
-    return TropicalDeterminant(value, tuple(best.columns.tolist()), best.regular_count < len(best.columns))
+    value = ratio(sign * sum(values[range(n), best.columns].tolist()), denominator)
+    return TropicalDeterminant(value, tuple(best.columns.tolist()), best.regular_count < n)
 
 
 def tropical_determinant(matrix: PointsLike, convention: Convention = "min") -> TropicalDeterminant:
@@ -70,4 +71,4 @@ def tropical_determinant(matrix: PointsLike, convention: Convention = "min") -> 
     TropicalDeterminant(value=6, permutation=(1, 0), singular=False)
     """
     scaled = read_square(matrix, sign := sign_of(convention), "a determinant")
-    return determinant_of(scaled, Assignment.of(scaled), sign)
+    return determinant_of(Assignment(scaled), sign)

@@ -13,17 +13,8 @@ import numpy as np
 from graphbuild.core.kernels import Buffer, Int64_1D, Int64_2D, Kernel, subroutine
 from graphbuild.core.limits import check_limit, limit
 from graphbuild.core.numbers import Array
-from graphbuild.core.progress import progress
-from graphbuild.tropical.algebra.assignment import (
-    COLUMN_OF,
-    ROW_OF,
-    Assignment,
-    U,
-    V,
-    acyclic_rows,
-    augment,
-    costs_of,
-)
+from graphbuild.core.progress import tracked
+from graphbuild.tropical.algebra.assignment import COLUMN_OF, ROW_OF, Assignment, U, V, acyclic_rows, augment
 from graphbuild.tropical.points import Convention, PointsLike, Scaled, sign_of
 
 
@@ -66,70 +57,51 @@ def _minors(cost: Array, k: int) -> tuple[int, int]:
     return math.comb(len(cost), k) * math.comb(cost.shape[1], k), weight
 
 
-def _has_regular_minor(cost: Array, far: int, k: int, count: int, batch: int) -> bool:
-    """Among the first ``count`` of size k."""
+def _has_regular_minor(cost: Array, far: int, k: int, refusal: str) -> bool:
+    """A search that cannot end within the limit only tries its luck, so that it is refused quickly."""
+    total, weight = _minors(cost, k)
+    count = total if total * weight <= limit("subsets") else limit("subsets") // (50 * weight)
     places, numbers = np.empty((4, k), np.int64), np.empty((3, k), cost.dtype)
     state = np.arange(k), np.arange(k), np.empty((k, k), cost.dtype), places, numbers
-    with progress("minors", count) as report:
-        for done in range(0, count, batch):
-            some = min(batch, count - done)
-            if _finds_regular(10 * some * k * k, cost, far, some, *state):
-                return True
-            report(done + some)
+    starts = range(0, count, 1 + 2**15 // weight)
+    for done in tracked(starts, "slices of minors", len(starts)):
+        some = min(starts.step, count - done)
+        if _finds_regular(10 * some * k * k, cost, far, some, *state):
+            return True
+    check_limit("subsets", total * weight, f"{refusal}, and the minors of size {k} weigh as {{}} subsets")
     return False
-
-
-def _search(cost: Array, far: int, lower: int, upper: int) -> int:
-    """Move the bounds together, each time at the end that has less to try."""
-    while lower < upper:
-        k = min(lower + 1, upper, key=lambda k: math.prod(_minors(cost, k)))
-        if math.prod(_minors(cost, k)) > limit("subsets"):
-            k = lower + 1
-        total, weight = _minors(cost, k)
-        # A search that cannot end within the limit only tries its luck, so that it is refused quickly.
-        count = total if total * weight <= limit("subsets") else limit("subsets") // (50 * weight)
-        if _has_regular_minor(cost, far, k, count, 1 + 2**15 // weight):
-            lower = k
-        else:
-            what = f"the tropical rank is from {lower} to {upper}, and the minors of size {k} weigh as {{}} subsets"
-            check_limit("subsets", total * weight, what)
-            upper = k - 1
-    return lower
 
 
 def _without_spare_rows(matrix: Scaled) -> Scaled:
     """A row in the tropical hull of the others adds nothing to the rank. If too few are, the rest is not tried."""
-    values, finite, _ = matrix
-    rows = np.flatnonzero(finite.any(axis=1))
-    weight = values.shape[1] * (30 if values.dtype == object else 1)
-    kept, rest = rows[:0], rows
+    rest = np.flatnonzero(matrix.finite.any(axis=1))
+    kept, weight = rest[:0], matrix.values.shape[1] * (30 if matrix.values.dtype == object else 1)
     while len(rest) and len(kept) ** 2 * weight <= limit("subsets"):
         size = max(16, len(kept))
         kept, rest = np.concatenate([kept, rest[:size]]), rest[size:]
-        kept = kept[~Scaled(values[kept], finite[kept], 1).redundant()]
-    rows = np.concatenate([kept, rest])
-    return Scaled(values[rows], finite[rows], 1)
+        kept = kept[~matrix.at(kept).redundant()]
+    return matrix.at(np.concatenate([kept, rest]))
 
 
-def wide(matrix: Scaled) -> Scaled:
-    return matrix if len(matrix.values) <= matrix.values.shape[1] else matrix.transposed()
-
-
-def _bounds(matrix: Scaled, best: Assignment) -> tuple[int, int]:
-    m, n = matrix.values.shape
+def _bounds(best: Assignment) -> tuple[int, int]:
+    m, n = best.cost.shape
     return best.regular_count, min(best.finite_count, m - (m == n and best.regular_count < m))
 
 
-def rank_of(matrix: Scaled, best: Assignment) -> int:
-    """The rank of a wide matrix with an optimal assignment."""
-    lower, upper = _bounds(matrix, best)
+def rank_of(best: Assignment) -> int:
+    lower, upper = _bounds(best)
     if lower == upper:
         return lower
-    core = wide(_without_spare_rows(_without_spare_rows(matrix).transposed()))
-    if core.values.size < matrix.values.size:
-        at_least, at_most = _bounds(core, Assignment.of(core))
-        lower, upper = max(lower, at_least), min(upper, at_most)
-    return _search(*costs_of(core), lower, upper)
+    core = Assignment(_without_spare_rows(_without_spare_rows(best.matrix).transposed()))
+    at_least, at_most = _bounds(core)
+    lower, upper = max(lower, at_least), min(upper, at_most)
+    while lower < upper:  # move the bounds together, each time at the end that has less to try
+        k = min(lower + 1, upper, key=lambda k: math.prod(_minors(core.cost, k)))
+        if math.prod(_minors(core.cost, k)) > limit("subsets"):
+            k = lower + 1
+        is_reached = _has_regular_minor(core.cost, core.far, k, f"the tropical rank is from {lower} to {upper}")
+        lower, upper = (k, upper) if is_reached else (lower, k - 1)
+    return lower
 
 
 def tropical_rank(matrix: PointsLike, convention: Convention = "min") -> int:
@@ -149,5 +121,4 @@ def tropical_rank(matrix: PointsLike, convention: Convention = "min") -> int:
     >>> tropical_rank([[0, 0, 0], [0, 1, 2], [0, 1, 1]])
     2
     """
-    scaled = wide(Scaled.read(matrix, sign_of(convention)))
-    return rank_of(scaled, Assignment.of(scaled))
+    return rank_of(Assignment(Scaled.read(matrix, sign_of(convention))))

@@ -10,16 +10,7 @@ from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import Number, integer_array, simplest
 from graphbuild.core.progress import tracked
 from graphbuild.tropical.algebra.determinant import read_square
-from graphbuild.tropical.points import (
-    INF,
-    Convention,
-    Point,
-    PointsLike,
-    Scaled,
-    from_first,
-    sign_of,
-    signed,
-)
+from graphbuild.tropical.points import INF, Convention, Point, PointsLike, Scaled, from_first, sign_of, signed
 
 
 def _shortest_walks(matrix: Scaled, sign: int) -> Scaled:
@@ -123,5 +114,5 @@ def tropical_eigenvectors(matrix: PointsLike, convention: Convention = "min") ->
         lowered = integer_array(values, growth=2 * n) * mean.denominator - mean.numerator
         walks = _shortest_walks(Scaled(lowered * finite, finite, denominator * mean.denominator), sign)
         critical = walks.finite.diagonal() & (walks.values.diagonal() == 0)
-        vectors = Scaled(walks.values.T[critical], walks.finite.T[critical], walks.denominator).rows()
+        vectors = walks.transposed().at(critical).rows()
     return sorted({signed(from_first(x), sign) for x in vectors})

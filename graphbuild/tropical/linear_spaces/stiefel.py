@@ -19,8 +19,7 @@ class StiefelPlucker(Plucker):
     def _assigned(self, subset: int) -> list[int]:
         """The column of each row, in an optimal assignment to this set."""
         columns = list(members(subset))
-        minor = Scaled(self._matrix.values[:, columns], self._matrix.finite[:, columns], 1)
-        return [columns[k] for k in Assignment.of(minor).columns]
+        return [columns[k] for k in Assignment(self._matrix.at((..., columns))).columns]
 
     def value(self, subset: int) -> Coordinate:
         entries = [row[j] for row, j in zip(self._rows, self._assigned(subset), strict=True)]
@@ -59,6 +58,6 @@ def stiefel_matroid(matrix: PointsLike, convention: Convention = "min") -> Valua
     d, n = scaled.values.shape
     if d > n:
         raise GraphbuildError(f"the matrix is {d}×{n}, but the elements are the columns, so it needs {d} or more")
-    if (best := Assignment.of(scaled)).finite_count < d:
+    if (best := Assignment(scaled)).finite_count < d:
         raise GraphbuildError(f"every {d}×{d} minor is infinite, so there is no valuated matroid of rank {d}")
     return ValuatedMatroid._of(StiefelPlucker(scaled, bitset(best.columns.tolist())), convention)

@@ -8,7 +8,6 @@ from typing import Any
 from graphbuild.core.errors import GraphbuildError, counted, located
 from graphbuild.core.results import Result
 from graphbuild.tropical.points import (
-    INF,
     Convention,
     Point,
     PointsLike,
@@ -21,7 +20,6 @@ from graphbuild.tropical.points import (
     times,
 )
 from graphbuild.tropical.polytopes.double_description import extreme_points
-from graphbuild.tropical.polytopes.polar import outer_description
 from graphbuild.tropical.polytropes.polytrope import Polytope, tropical_hull
 
 
@@ -155,18 +153,3 @@ class Halfspaces(Result):
 
     def __repr__(self) -> str:
         return f"<Halfspaces: {self._title}>"
-
-
-def halfspaces_around(generators: Scaled, convention: Convention) -> Halfspaces:
-    """Half-spaces that meet in the hull of min-plus generators. Inequalities with the same low side share a row."""
-    rows, sign = outer_description(generators).rows(), sign_of(convention)
-    nothing = (INF,) * generators.values.shape[1]
-    merged: dict[Point, Point] = {}
-    for low, high in zip(rows[: len(rows) // 2], rows[len(rows) // 2 :], strict=True):
-        both = from_first(low + high)
-        low, high = both[: len(low)], both[len(low) :]
-        merged[low] = tuple(map(min, merged.get(low, nothing), high))
-    # The whole space gets one row that always holds, so that the matrices still show the number of coordinates.
-    sides = zip(*(sorted(merged.items()) or [(nothing, nothing)]), strict=True)
-    A, B = [[signed(row, sign) for row in side] for side in sides][::sign]
-    return Halfspaces(A, B, convention)

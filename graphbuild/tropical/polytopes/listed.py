@@ -98,8 +98,7 @@ class Triangulation:
             steps, start, stop = part
             for kind, cap in (np.int64, 2**62 // int(offsets[stop] - offsets[start] + 1)), (object, 0):
                 chains, totals = np.zeros((degrees[start:stop].max(), size), kind), np.zeros(size, kind)
-                places = np.zeros(len(degrees), np.int32)
-                if _count_chains(steps, offsets, earlier, start, stop, places, chains, totals, cap):
+                if _count_chains(steps, offsets, earlier, start, stop, self._places(), chains, totals, cap):
                     break
             return totals.tolist()
 
@@ -186,7 +185,7 @@ def _list_chains(
 
 @Kernel
 def _count_chains(
-    offsets: Int64_1D, earlier: Int32_1D, start: int, stop: int, places: Int32_1D, chains: Int64_2D, totals: Int64_1D,
+    offsets: Int64_1D, earlier: Int32_1D, start: int, stop: int, places: Int64_1D, chains: Int64_2D, totals: Int64_1D,
     cap: int,
 ) -> bool:  # fmt: skip
     """chains[i, k] counts the chains of k neighbours that end at neighbour i. It gives up past a ``cap`` above 0."""
@@ -198,7 +197,7 @@ def _count_chains(
             for k in range(1, size):
                 chains[i, k] = int(k == 1)
             for e in range(offsets[u], offsets[u + 1]):
-                j, k = places[earlier[e]] - 1, 1
+                j, k = places[earlier[e]] - offsets[v], 1
                 while j >= 0 and k + 1 < size and chains[j, k]:
                     chains[i, k + 1] += chains[j, k]
                     k += 1
@@ -206,7 +205,5 @@ def _count_chains(
                 if 0 < cap < chains[i, k]:
                     return False
                 totals[k] += chains[i, k]
-            places[u] = i + 1
-        for e in range(offsets[v], offsets[v + 1]):
-            places[earlier[e]] = 0
+            places[u] = offsets[v] + i
     return True

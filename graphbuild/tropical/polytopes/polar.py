@@ -11,17 +11,8 @@ import numpy as np
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array, integer_array, magnitude
 from graphbuild.core.progress import tracked
-from graphbuild.tropical.points import Scaled
+from graphbuild.tropical.points import INF, Point, Scaled, from_first
 from graphbuild.tropical.polytopes.double_description import extreme_points
-
-
-def _polar(generators: Scaled, i: int) -> Scaled:
-    """The extreme points that are finite at i, scaled to be 0 there."""
-    values, finite, denominator = generators
-    is_i = np.arange(values.shape[1]) == i
-    a = extreme_points(Scaled(np.vstack([values, values]), np.vstack([finite & ~is_i, finite & is_i]), denominator))
-    rows = a.finite[:, i]
-    return Scaled((a.values - a.values[:, i : i + 1])[rows] * a.finite[rows], a.finite[rows], denominator)
 
 
 def _corner(generators: Scaled, a: Array, support: Array, deep: int) -> Array:
@@ -69,13 +60,19 @@ def _needed(generators: Scaled, a: Array, low: Array, head: Array) -> Array:
     return kept
 
 
-def outer_description(generators: Scaled) -> Scaled:
-    """Inequalities of which none follows from the others: the rows of their low sides, then those of the high."""
-    d = generators.values.shape[1]
-    polars = [_polar(generators, i) for i in tracked(range(d), "polars", d)]
-    head = np.repeat(np.arange(d), [len(polar.values) for polar in polars])
-    a = np.vstack([polar.values for polar in polars])
-    high = head[:, None] == np.arange(d)
-    low = np.vstack([polar.finite for polar in polars]) & ~high
-    kept = _needed(generators, a, low, head)
-    return Scaled(np.vstack([a[kept], a[kept]]), np.vstack([low[kept], high[kept]]), generators.denominator)
+def outer_description(generators: Scaled) -> list[tuple[Point, Point]]:
+    """Inequalities (low, high), of which none follows from the others. Those with the same low side are merged."""
+    (values, finite, denominator), d, polars = generators, generators.values.shape[1], []
+    for i in tracked(range(d), "polars", d):
+        is_i = np.arange(d) == i
+        polar = extreme_points(Scaled(np.vstack([values, values]), np.vstack([finite & ~is_i, finite & is_i]), 1))
+        a, support, _ = polar.at(polar.finite[:, i])
+        polars.append(((a - a[:, i, None]) * support, support & ~is_i, np.full(len(a), i)))
+    a, low, head = map(np.concatenate, zip(*polars, strict=True))
+    sides = Scaled(np.hstack([a, a]), np.hstack([low, head[:, None] == np.arange(d)]), denominator)
+    merged: dict[Point, Point] = {}
+    nothing = (INF,) * d
+    for row in map(from_first, sides.at(_needed(generators, a, low, head)).rows()):
+        merged[row[:d]] = tuple(map(min, merged.get(row[:d], nothing), row[d:]))
+    # The whole space gets one row that always holds, so that the matrices still show the number of coordinates.
+    return sorted(merged.items()) or [(nothing, nothing)]

@@ -18,7 +18,7 @@ from graphbuild.core.numbers import Array, Exact, Number, integer_array, simples
 from graphbuild.core.results import Facts, Reported, Result
 from graphbuild.notation.grids import read_labels
 from graphbuild.tropical.algebra.assignment import Assignment
-from graphbuild.tropical.algebra.rank import rank_of, wide
+from graphbuild.tropical.algebra.rank import rank_of
 from graphbuild.tropical.cells import Marks, Sketch, if_few
 from graphbuild.tropical.points import (
     INF,
@@ -29,6 +29,7 @@ from graphbuild.tropical.points import (
     Scaled,
     combination,
     lift,
+    nearest,
     normalized,
     point_text,
     read_matrix,
@@ -38,8 +39,9 @@ from graphbuild.tropical.points import (
     times,
 )
 from graphbuild.tropical.polytopes.ehrhart import from_vertices
-from graphbuild.tropical.polytopes.halfspaces import Halfspaces, halfspaces_around
+from graphbuild.tropical.polytopes.halfspaces import Halfspaces
 from graphbuild.tropical.polytopes.lattice_polytope import LatticePolytope, dual_points
+from graphbuild.tropical.polytopes.polar import outer_description
 from graphbuild.tropical.polytopes.type_cells import TorusCells, TypeCells, types_of
 from graphbuild.tropical.polytropes.polytrope import Polytrope, Type
 from graphbuild.tropical.polytropes.unions import radius_showing
@@ -115,9 +117,6 @@ class TropicalPolytope(Result, Reported):
     def _read(self, x: Any, finite: bool = False) -> Point:
         return read_point(x, self._sign, self.size, finite)
 
-    def _nearest(self, x: Point) -> Point:
-        return combination([lift(v, x) for v in self._v], self._v)
-
     def nearest_point(self, x: PointLike) -> Point:
         """The least point of the polytope that is at least x in each coordinate.
 
@@ -133,10 +132,10 @@ class TropicalPolytope(Result, Reported):
         >>> TropicalPolytope([[1, 0, 0], [0, 1, 0], [0, 0, 1]]).nearest_point([0, 1, 1])
         (1, 1, 1)
         """
-        nearest = self._nearest(self._read(x))
-        if min(nearest) == INF:
+        point = nearest(self._read(x), self._v)
+        if min(point) == INF:
             raise GraphbuildError("there is no nearest point: no generator is infinite wherever the point is")
-        return signed(nearest, self._sign)
+        return signed(point, self._sign)
 
     def coefficients(self, x: PointLike) -> Point | None:
         """Coefficients that make a point a tropical combination of the generators, or None if it lies outside.
@@ -201,7 +200,9 @@ class TropicalPolytope(Result, Reported):
         >>> H.A, H.B
         (((0, inf), (inf, 0)), ((inf, 0), (3, inf)))
         """
-        return halfspaces_around(Scaled.of([self._v[j] for j in self._needed]), self.convention)
+        sides = zip(*outer_description(self._matrix.at(self._needed)), strict=True)
+        A, B = [[signed(row, self._sign) for row in side] for side in sides][:: self._sign]
+        return Halfspaces(A, B, self.convention)
 
     def dual(self) -> TropicalPolytope:
         """The hull of the columns of the generators' matrix, which is isomorphic to the hull of its rows.
@@ -325,23 +326,24 @@ class TropicalPolytope(Result, Reported):
         if not self._has_finite_point():
             return -1
         # A high rank is soon found, and a low one is quicker from the cells. So each is tried briefly at first.
-        matrix = wide(self._matrix)
-        best = Assignment.of(matrix)
+        best = Assignment(self._matrix)
         with limits(subsets=min(limit("subsets"), _BRIEFLY), cells=min(limit("cells"), _BRIEFLY)):
             with suppress(LimitError):
-                return rank_of(matrix, best) - 1
+                return rank_of(best) - 1
             with suppress(LimitError):
                 return self._cells.dimension()
         with suppress(LimitError):
-            return rank_of(matrix, best) - 1
+            return rank_of(best) - 1
         return self._cells.dimension()
 
     # Lattice points
 
-    def _fractional_generator(self) -> int | None:
-        if self._matrix.denominator == 1:
-            return None
-        return next((j for j in self._needed if not _is_integral(self._v[j])), None)
+    def _fault(self) -> str | None:
+        """The words for a tropical vertex that is no lattice point, if there is one."""
+        for j in self._needed if self._matrix.denominator > 1 else ():
+            if not _is_integral(self._v[j]):
+                return f"point {j + 1}, {point_text(self.generators[j])}, is not integral"
+        return None
 
     def is_lattice_polytope(self) -> bool:
         """Whether lattice points generate the polytope, so that it has a standard triangulation.
@@ -351,27 +353,25 @@ class TropicalPolytope(Result, Reported):
         >>> TropicalPolytope([[0, 0], [0, "1/2"]]).is_lattice_polytope()
         False
         """
-        return self._fractional_generator() is None
+        return self._fault() is None
 
     def _obstacle(self) -> str | None:
         """Why there is no triangulation, if there is none."""
-        if (j := self._fractional_generator()) is None:
+        if (fault := self._fault()) is None:
             return None
-        return (
-            f"point {j + 1}, {point_text(self.generators[j])}, is not integral, so the polytope has cells "
-            "but no standard triangulation; to get one, scale all points by a common denominator"
-        )
+        remedy = "to get one, scale all points by a common denominator"
+        return f"{fault}, so the polytope has cells but no standard triangulation; {remedy}"
 
     def _center(self, center: Any) -> Point:
         if center is None:
-            return normalized(self._nearest((0,) * self.size))
+            return normalized(nearest((0,) * self.size, self._v))
         with located("the centre"):
             c = self._read(center, finite=True)
             if not _is_integral(c):
                 raise GraphbuildError("it is not a lattice point")
-            if self._nearest(c) != c:
-                nearest = point_text(signed(self._nearest(c), self._sign))
-                raise GraphbuildError(f"it lies outside the polytope; the nearest point inside is {nearest}")
+            if (inside := nearest(c, self._v)) != c:
+                text = point_text(signed(inside, self._sign))
+                raise GraphbuildError(f"it lies outside the polytope; the nearest point inside is {text}")
         return normalized(c)
 
     def default_radius(self, center: PointLike | None = None) -> int | None:
@@ -391,7 +391,10 @@ class TropicalPolytope(Result, Reported):
 
     def _window(self, radius: int | None, center: Any) -> LatticePolytope | None:
         """The part to list, or None if there is no finite point."""
-        check_window(radius, center)
+        if radius is not None:
+            radius = whole_number(radius, "radius")
+        elif center is not None:
+            raise GraphbuildError("a centre needs a radius")
         if obstacle := self._obstacle():
             raise GraphbuildError(obstacle)
         if not self._has_finite_point():
@@ -401,12 +404,12 @@ class TropicalPolytope(Result, Reported):
                 raise GraphbuildError("the polytope is unbounded; give a radius, or ask for the cells")
             return self._whole
         # Lift each generator until it just lies above the centre c, and cut it off at c + radius.
-        c, r = self._center(center), whole_number(radius, "radius")
+        c = self._center(center)
         lifted = ([times(t, x) for x in v] for v in self._lattice_generators() for t in [lift(v, c)])
-        return LatticePolytope(integer_array([[min(x, y + r) for x, y in zip(v, c, strict=True)] for v in lifted]))
+        return LatticePolytope(integer_array([[min(x, y + radius) for x, y in zip(v, c, strict=True)] for v in lifted]))
 
     def _lattice_generators(self) -> Sequence[Point]:
-        return self._v if self._matrix.denominator == 1 else [normalized(self._v[j]) for j in self._needed]
+        return self._v if self._matrix.denominator == 1 else self._extreme_points()
 
     @cached_property
     def _whole(self) -> LatticePolytope:
@@ -447,11 +450,9 @@ class TropicalPolytope(Result, Reported):
             return (0,)
         if not self.is_bounded():
             raise GraphbuildError(f"the polytope is unbounded, so it has no Ehrhart polynomial; {_ONLY_VOLUME}")
-        if (j := self._fractional_generator()) is not None:
-            raise GraphbuildError(
-                f"point {j + 1}, {point_text(self.generators[j])}, is not integral, as an Ehrhart polynomial needs; "
-                f"scale all points by a common denominator, or {_ONLY_VOLUME}"
-            )
+        if fault := self._fault():
+            remedy = f"scale all points by a common denominator, or {_ONLY_VOLUME}"
+            raise GraphbuildError(f"{fault}, as an Ehrhart polynomial needs; {remedy}")
         return self._whole.ehrhart
 
     def volume(self) -> Number:
@@ -536,7 +537,7 @@ class TropicalPolytope(Result, Reported):
         >>> P.complex().f_vector()
         (14, 27, 14)
         """
-        marks = [(label, v) for label, v in zip(self.labels, self.generators, strict=True) if _is_finite(v)]
+        marks = [(label, v) for label, v in zip(self.labels, self.generators, strict=True) if INF not in map(abs, v)]
         return self._marked_complex(radius, center, marks)
 
     def _marked_complex(self, radius: int | None, center: Any, marks: Marks) -> FlagComplex:
@@ -552,12 +553,6 @@ class TropicalPolytope(Result, Reported):
     def _is_drawn_in_dual(self) -> bool:
         """Whether only the dual fits into a picture, or fits into a flatter one."""
         return len(self._v) < self.size and len(self._v) <= 4 and self.size > 3 and bool(self._matrix.finite.all())
-
-    def _chart(self, points: Array) -> Array:
-        """Lattice points in the coordinates of a picture."""
-        if not self._is_drawn_in_dual() or self._matrix.denominator != 1:
-            return points
-        return self._sign * dual_points(self._matrix.values, self._sign * points)
 
     def _subject(self, radius: int | None, center: Any, if_small: IfSmall, marks: Marks | None = None) -> object:
         """The cells, unless they are a tree or too many, and the triangulation is small enough to take their place."""
@@ -594,13 +589,13 @@ class TropicalPolytope(Result, Reported):
         if self._extent != other._extent:
             return False
         if self._sign == other._sign:
-            return self._extreme_points() == other._extreme_points()
+            return set(self._extreme_points()) == set(other._extreme_points())
         # Only polytropes are convex in both senses.
         is_enclosed_alike = self._has_finite_point() and self.enclosing_polytrope() == other.enclosing_polytrope()
         return is_enclosed_alike and self.is_polytrope() and other.is_polytrope()
 
-    def _extreme_points(self) -> set[Point]:
-        return {normalized(self._v[j]) for j in self._needed}
+    def _extreme_points(self) -> list[Point]:
+        return [normalized(self._v[j]) for j in self._needed]
 
     @cached_property
     def _extent(self) -> tuple[Point, ...]:
@@ -619,18 +614,10 @@ class TropicalPolytope(Result, Reported):
 
 class _PolytopeVertices(Vertices):
     def chart(self) -> Array | None:
-        return self.source[0]._chart(self.coordinates)
-
-
-def check_window(radius: int | None, center: Any) -> None:
-    if radius is not None:
-        whole_number(radius, "radius")
-    elif center is not None:
-        raise GraphbuildError("a centre needs a radius")
-
-
-def _is_finite(x: Point) -> bool:
-    return INF not in x and -INF not in x
+        P, points = self.source[0], self.coordinates
+        if not P._is_drawn_in_dual() or P._matrix.denominator != 1:
+            return points
+        return P._sign * dual_points(P._matrix.values, P._sign * points)
 
 
 def _is_integral(x: Point) -> bool:

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphbuild.core.kernels import Bool_2D, Buffer, Int32_1D, Int64_1D, Int64_2D, Kernel, budgets, grown, subroutine
+from graphbuild.core.kernels import Bool_2D, Buffer, Int64_1D, Int64_2D, Kernel, budgets, grown, subroutine
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array
 from graphbuild.core.progress import progress
 from graphbuild.core.row_table import empty_table, slot
 from graphbuild.tropical.points import Scaled
 
-_DONE, _FOUND, _HASHED, _CELLS = range(4)  # places in the state: three counts of vertices, one of cells
+_DONE, _FOUND, _CELLS = range(3)  # places in the state: two counts of vertices, one of cells
 _PAUSED, _NO_ROOM_FOR_VERTICES, _NO_ROOM_FOR_CELLS, _NO_ROOM_FOR_UNIONS = range(4)
 _STEPS_PER_UNIT = 8  # of the budget, with the work that is then done at each vertex
 
@@ -32,15 +32,12 @@ def walk_cells(matrix: Scaled, scale: int, only_vertices: bool = False) -> tuple
     n, s = matrix.values.shape
     number = matrix.values.dtype if s < 63 else np.dtype(object)
     v, finite = np.ascontiguousarray(matrix.values, dtype=number), np.ascontiguousarray(matrix.finite)
-    vertices, table = np.empty((256, s), number), empty_table(256)
-    points, dimensions = np.empty((1024, s), number), np.empty(1024, np.int32)
-    rows, types, unions = np.empty((2, n), number), np.empty((s + 1, n), number), np.empty(256, number)
-    path, state = np.empty((s + 1, 2), np.int64), np.array([0, 1, 0, 0], dtype=np.int64)
-    vertices[0], steps = _first_vertex(matrix), 0
+    vertices, table, cells = np.empty((256, s), number), empty_table(256), np.empty((1024, s + 1), number)
+    room = _Room(*(np.empty(shape, number) for shape in ((2, n), (s + 1, n), 256)), np.empty((s + 1, 2), np.int64))
+    vertices[0], state, steps = _first_vertex(matrix), np.array([0, 1, 0], dtype=np.int64), 0
     with progress("cells") as report:
         for budget in budgets():
-            found, room = _Found(vertices, table, points, dimensions), _Room(rows, types, unions, path)
-            outcome = _walk(budget, v, finite, scale, only_vertices, found, room, state, budget)
+            outcome = _walk(budget, v, finite, scale, only_vertices, vertices, table, cells, room, state, budget)
             report(int(state[_CELLS]))
             check_limit("cells", int(max(state[_CELLS], state[_FOUND])), "there are {} cells or more")
             if state[_DONE] == state[_FOUND]:
@@ -49,15 +46,13 @@ def walk_cells(matrix: Scaled, scale: int, only_vertices: bool = False) -> tuple
                 check_limit("steps", steps := steps + _STEPS_PER_UNIT * budget, "the vertices take {} steps or more")
             if outcome == _NO_ROOM_FOR_VERTICES:
                 vertices, table = grown(vertices, 4 * len(vertices)), empty_table(4 * len(vertices))
-                state[_HASHED] = 0
             elif outcome == _NO_ROOM_FOR_CELLS:
-                check_limit("cells", len(points), "there are more than {} cells")
-                size = len(points) * (4 if len(points) < 2**20 else 2)
-                points, dimensions = grown(points, size), grown(dimensions, size)
+                check_limit("cells", len(cells), "there are more than {} cells")
+                cells = grown(cells, len(cells) * (4 if len(cells) < 2**20 else 2))
             elif outcome == _NO_ROOM_FOR_UNIONS:
-                check_limit("cells", len(unions), "one vertex has more than {} directions to try")
-                unions = grown(unions, 4 * len(unions))
-    return points[: state[_CELLS]], dimensions[: state[_CELLS]]
+                check_limit("cells", len(room.unions), "one vertex has more than {} directions to try")
+                room = room._replace(unions=grown(room.unions, 4 * len(room.unions)))
+    return cells[: state[_CELLS], :s], cells[: state[_CELLS], s].astype(np.int32)
 
 
 def _first_vertex(matrix: Scaled) -> Array:
@@ -124,15 +119,6 @@ def _list_unions(types: Buffer, m: int, unions: Buffer) -> int:
     return count
 
 
-class _Found(NamedTuple):
-    """The vertices with their hash table, and for each cell a point inside it and its dimension."""
-
-    vertices: Int64_2D
-    table: Int64_1D
-    points: Int64_2D
-    dimensions: Int32_1D
-
-
 class _Room(NamedTuple):
     """For the vertex at hand, ``rows`` has each T_j and its least value, and types[0] the distinct T_j."""
 
@@ -144,19 +130,18 @@ class _Room(NamedTuple):
 
 @Kernel
 def _walk(
-    v: Int64_2D, finite: Bool_2D, scale: int, only_vertices: bool, found: _Found, room: _Room, state: Int64_1D,
-    budget: int,
+    v: Int64_2D, finite: Bool_2D, scale: int, only_vertices: bool, vertices: Int64_2D, table: Int64_1D,
+    cells: Int64_2D, room: _Room, state: Int64_1D, budget: int,
 ) -> int:  # fmt: skip
-    vertices, table, points, dimensions = found
+    """``table`` is the hash table of the vertices. A row of ``cells`` has a point inside a cell, then its dimension."""
     rows, types, unions, path = room
     n, s = v.shape
     everything, has_rays = (1 << s) - 1, False
     for j in range(n):
         for i in range(s):
             has_rays = has_rays or not finite[j, i]
-    for row in range(state[_HASHED], state[_FOUND]):
+    for row in range(state[_FOUND] if table[slot(vertices, table, 0)] < 0 else 0):  # if the table is new
         table[slot(vertices, table, row)] = row
-    state[_HASHED] = state[_FOUND]
     while state[_DONE] < state[_FOUND] and budget > 0:
         x, m = state[_DONE], 0
         for j in range(n):
@@ -206,25 +191,25 @@ def _walk(
                     vertices[y, i] = vertices[x, i] + step * ((U & 1) - (U >> i & 1))
                 place = slot(vertices, table, y)
                 if table[place] < 0:
-                    table[place], state[_FOUND], state[_HASHED] = y, y + 1, y + 1
+                    table[place], state[_FOUND] = y, y + 1
 
         # Depth first over the sets of edges that span a cell; path has (edge taken, next edge to try).
         # The edges that fall to another vertex come first and are never taken, so no cell with one is new.
-        cells, level = state[_CELLS], 0
+        cell, level = state[_CELLS], 0
         path[0, 1] = -1
         while level >= 0:
             e = path[level, 1]
             path[level, 1] = e + 1
             if e < 0:
-                if cells == len(points):
+                if cell == len(cells):
                     return _NO_ROOM_FOR_CELLS
                 for i in range(s):
                     depth = 0
                     for k in range(1, level + 1):
                         depth += unions[path[k, 0]] >> i & 1
-                    points[cells, i] = scale * vertices[x, i] - depth
-                dimensions[cells] = _classes(types, level, m, everything) - 1
-                cells += 1
+                    cells[cell, i] = scale * vertices[x, i] - depth
+                cells[cell, s] = _classes(types, level, m, everything) - 1
+                cell += 1
                 path[level, 1] = path[level, 0] + 1 if level else falling
                 budget -= 10 * m * (edges + 1)
             elif e == edges or only_vertices:
@@ -241,5 +226,5 @@ def _walk(
                 if is_new:
                     level += 1
                     path[level, 0], path[level, 1] = e, -1
-        state[_DONE], state[_CELLS] = x + 1, cells
+        state[_DONE], state[_CELLS] = x + 1, cell
     return _PAUSED

@@ -22,18 +22,15 @@ def count_polytrope(bounds: Bounds) -> int:
     known: dict[tuple[int, ...], int] = {}
 
     def count(c: Bounds) -> int:
+        nonlocal slices
         if len(c) <= 2:
             return c[0][-1] + c[-1][0] + 1
         # Many slices are translates of one another.
         key = tuple([x - row[0] + other[0] for row in c for x, other in zip(row, c, strict=True)])
-        if key not in known:
-            if len(known) * len(bounds) ** 2 > _MOST_KEPT:
-                known.clear()
-            known[key] = sum_of_slices(c)
-        return known[key]
-
-    def sum_of_slices(c: Bounds) -> int:
-        nonlocal slices
+        if key in known:
+            return known[key]
+        if len(known) * len(bounds) ** 2 > _MOST_KEPT:
+            known.clear()
         samples, total = len(c) - 1, 0
         for start, stop in pairwise(_levels(c)):
             differences = [count(_slice(c, t)) for t in range(start, min(stop, start + samples))]
@@ -42,7 +39,7 @@ def count_polytrope(bounds: Bounds) -> int:
                 total += differences[0] * math.comb(stop - start, k)
                 differences = [b - a for a, b in pairwise(differences)]
             check_limit("steps", slices * _STEPS_PER_SLICE, "counting takes {} steps or more")
-        return total
+        return known.setdefault(key, total)
 
     return count(bounds)
 
