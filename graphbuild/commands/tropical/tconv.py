@@ -55,18 +55,20 @@ class Question:
             if idle := [name for name in given if given[name] and name not in _GOES_WITH.get(question, ())]:
                 raise GraphbuildError(f"{question} does not work with {' or '.join(idle)}")
 
-    def _nearest(self, P: TropicalPolytope) -> Answer:
-        with located("--nearest"):
-            y = P.nearest_point(x := self.source.point(self.nearest))
-        distance = tropical_distance(x, y, P.convention)
-        report = {"nearest_point": y, "distance": distance, "inside": distance == 0, "coefficients": P.coefficients(y)}
-        return Answer(lambda: report)
-
-    def _median(self, P: TropicalPolytope) -> Answer:
-        weights = None if self.weights is None else self.source.entries(self.weights)
-        found = tropical_median(P.generators, weights, P.convention)
-        report = {"median": list(map(number_text, found.point)), "objective": number_text(found.objective)}
-        return Answer(lambda: report | {"unique": found.is_unique})
+    def _report(self, P: TropicalPolytope) -> Report:
+        if self.median:
+            weights = None if self.weights is None else self.source.entries(self.weights)
+            found = tropical_median(P.generators, weights, P.convention)
+            point, objective = list(map(number_text, found.point)), number_text(found.objective)
+            return {"median": point, "objective": objective, "unique": found.is_unique}
+        if self.nearest is not None:
+            with located("--nearest"):
+                y = P.nearest_point(x := self.source.point(self.nearest))
+            delta = tropical_distance(x, y, P.convention)
+            return {"nearest_point": y, "distance": delta, "inside": delta == 0, "coefficients": P.coefficients(y)}
+        report: Report = {"result": P._title, **P.facts()}
+        report |= {"ehrhart": list(map(number_text, P.ehrhart_polynomial()))} if self.ehrhart else {}
+        return report | {"volume": number_text(P.volume())}
 
     def answer(self, P: TropicalPolytope) -> Answer:
         self._check_window()
@@ -75,14 +77,8 @@ class Question:
             H = P.halfspaces()
             sides = {"result": H._title, "convention": H.convention, "A": H.A, "B": H.B}
             return Answer(lambda: sides, View(H), halfspaces_text(H), is_file=True)
-        if self.median:
-            return self._median(P)
-        if self.nearest is not None:
-            return self._nearest(P)
-        if self.ehrhart or self.volume:
-            report: Report = {"result": P._title, **P.facts()}
-            report |= {"ehrhart": list(map(number_text, P.ehrhart_polynomial()))} if self.ehrhart else {}
-            report["volume"] = number_text(P.volume())
+        if self._options():
+            report = self._report(P)
             return Answer(lambda: report)
         if window.torus:
             title = f"{P.convention}-plus types of {counted(len(P.labels), 'point')} on the torus of TP^{P.size - 1}"

@@ -5,7 +5,6 @@ They are those with no broken circuit: the fundamental circuit of each other ele
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +13,15 @@ from graphbuild.core.numbers import Array, integer_array
 from graphbuild.tropical.matroids.plucker import Plucker
 
 _BATCH = 2**16  # entries
-
-
-class Tableaux(NamedTuple):
-    bases: Array  # as ascending rows
-    values: Array  # p(B - b + j) - p(B) by B, b and j, where it is finite
-    finite: Array
+# Bases B as ascending rows; p(B - b + j) - p(B) by B, b and j; and where that is finite.
+Tableaux = tuple[Array, Array, Array]
 
 
 def tableaux_of(p: Plucker, bases: list[int]) -> Tableaux:
     rows = [[cocircuits[b] for b in members(B)] for B in bases for cocircuits in [p.cocircuits(B)]]
     values = integer_array([[[row.get(j, 0) for j in range(p.size)] for row in T] for T in rows])
     finite = np.array([[[j in row for j in range(p.size)] for row in T] for T in rows])
-    return Tableaux(np.array([list(members(B)) for B in bases]), values, finite)
+    return np.array([list(members(B)) for B in bases]), values, finite
 
 
 def first_tableaux(p: Plucker) -> Iterator[Tableaux]:
@@ -36,8 +31,8 @@ def first_tableaux(p: Plucker) -> Iterator[Tableaux]:
     while (table := p.value_table(len(done))) is None:
         if not (batch := list(islice(found, min(1 + len(done) // 8, most)))):
             return
-        yield (tableaux := tableaux_of(p, batch))
-        done += tableaux.bases.tolist()
+        yield tableaux_of(p, batch)
+        done += (list(members(B)) for B in batch)
     known = table.places(np.array(done, dtype=np.int64).reshape(-1, p.rank))
     for candidates in table.bases_from(least(p.support)):
         candidates = candidates[~np.isin(table.places(candidates), known)]
@@ -45,7 +40,7 @@ def first_tableaux(p: Plucker) -> Iterator[Tableaux]:
             values, finite = table.tableaux(part := candidates[start : start + most])
             earlier = finite & (part[:, :, None] <= np.arange(p.size))
             good = (earlier.any(axis=1) == finite.any(axis=1)).all(axis=1)
-            yield Tableaux(part[good], values[good], finite[good])
+            yield part[good], values[good], finite[good]
 
 
 def _by_exchanges(p: Plucker) -> Iterator[int]:

@@ -15,22 +15,10 @@ from graphbuild.core.limits import advising
 from graphbuild.core.numbers import whole_number
 from graphbuild.core.results import Result
 from graphbuild.tropical.cells import Sketch, if_few
-from graphbuild.tropical.linear_spaces.matroid_cells import MatroidCells, all_cells
+from graphbuild.tropical.linear_spaces.matroid_cells import MatroidCells
 from graphbuild.tropical.linear_spaces.window import walk_window
 from graphbuild.tropical.matroids.valuated_matroid import ValuatedMatroid
-from graphbuild.tropical.points import (
-    INF,
-    Coordinate,
-    Point,
-    PointLike,
-    combination,
-    lift,
-    normalized,
-    point_text,
-    read_point,
-    signed,
-    times,
-)
+from graphbuild.tropical.points import INF, Point, PointLike, nearest, normalized, point_text, read_point, signed, times
 from graphbuild.tropical.polytopes.lattice_polytope import check_listable
 from graphbuild.tropical.polytopes.polytope import TropicalPolytope
 from graphbuild.tropical.polytropes.polytrope import Cells
@@ -132,9 +120,6 @@ class TropicalLinearSpace(Result):
         u, scale = self.matroid._scaled(x)
         return self._p.nearest(u, self._p.optimal_basis(u, scale), scale) == u
 
-    def _scaled_vectors(self, change: int, scale: int) -> list[Point]:
-        return [tuple(c if c == INF else c * scale for c in v) for v in self.matroid._vectors(change)]
-
     def blue_rule(self, x: PointLike) -> Point:
         """The nearest point w by the paper's Blue Rule, which runs through all sets σ of rank - 1 elements.
 
@@ -152,9 +137,7 @@ class TropicalLinearSpace(Result):
         (1, 3, 0, 0)
         """
         u, scale = self.matroid._scaled(x)
-        cocircuits = self._scaled_vectors(-1, scale)
-        w = combination([lift(c, tuple(u)) for c in cocircuits], cocircuits)
-        return self._result(w or [INF], scale)
+        return self._result(nearest(u, self.matroid._vectors(-1, scale)) or [INF], scale)
 
     def red_rule(self, x: PointLike) -> Point:
         """The nearest point by the paper's Red Rule, which runs through all circuits.
@@ -173,8 +156,8 @@ class TropicalLinearSpace(Result):
         (1, 3, 0, 0)
         """
         u, scale = self.matroid._scaled(x)
-        v: list[Coordinate] = [0] * len(u)
-        for circuit in self._scaled_vectors(+1, scale):
+        v = [0] * len(u)
+        for circuit in self.matroid._vectors(+1, scale):
             (low, i), (second, _), *_ = sorted([*zip(map(times, circuit, u), range(len(u)), strict=True), (INF, 0)])
             if low != INF:
                 v[i] = max(v[i], times(second, -low))
@@ -193,7 +176,7 @@ class TropicalLinearSpace(Result):
 
     @cached_property
     def _cells(self) -> MatroidCells:
-        return all_cells(self._p, self._sign)
+        return MatroidCells(self._p, self._sign)
 
     def cells(self) -> Cells:
         """The :class:`CellDecomposition` by the matroids M_u, which each cell has as ``matroid``.
@@ -214,8 +197,8 @@ class TropicalLinearSpace(Result):
             raise GraphbuildError("only a valuated matroid of positive rank with integer values has a triangulation")
         c = self.nearest_point([0] * self._p.size) if center is None else center
         if c not in self:
-            nearest = point_text(self.nearest_point(c))
-            raise GraphbuildError(f"the centre lies outside the linear space; the nearest point inside is {nearest}")
+            inside = point_text(self.nearest_point(c))
+            raise GraphbuildError(f"the centre lies outside the linear space; the nearest point inside is {inside}")
         point = normalized(read_point(c, self._sign))
         if any(point[j] == INF or point[j].denominator != 1 for j in self.support):
             raise GraphbuildError("the centre is not a finite lattice point")
@@ -239,15 +222,6 @@ class TropicalLinearSpace(Result):
         2
         """
         return radius_showing(self._cells, self._on_support(self._center(center)))
-
-    def _count_by_cells(self, radius: int, center: Point) -> int:
-        return count_in_cells(self._cells, radius, self._on_support(center))
-
-    def _are_cells_quicker(self, radius: int) -> bool:
-        """The cost of the cells grows with the number of bases, and that of a walk with the window."""
-        d, bases = self._p.rank, math.comb(len(self.support), self._p.rank)
-        vertices = ((radius + 1) ** d - radius**d) * (len(self.support) - d + 1)
-        return (radius >= 20 and bases <= _FEW_BASES) or vertices > 500 * bases
 
     def _window(self, radius: int, center: Point) -> FlagComplex:
         points, edges = walk_window(self._p, center, radius)
@@ -273,15 +247,18 @@ class TropicalLinearSpace(Result):
         4000000
         """
         radius, c = whole_number(radius, "radius"), self._center(center)
-        has_few_bases = math.comb(len(self.support), self._p.rank) <= _MOST_BASES
-        if not (has_few_bases and self._are_cells_quicker(radius)):
+        # The cost of the cells grows with the number of bases, and that of a walk with the window.
+        d, bases = self._p.rank, math.comb(len(self.support), self._p.rank)
+        vertices = ((radius + 1) ** d - radius**d) * (len(self.support) - d + 1)
+        are_cells_quicker = (radius >= 20 and bases <= _FEW_BASES) or vertices > 500 * bases
+        if bases > _MOST_BASES or not are_cells_quicker:
             try:
                 with advising("give a smaller radius, since a count over so many columns visits every vertex"):
                     return self._count_by_walk(radius, c)
             except LimitError:
-                if not has_few_bases:
+                if bases > _MOST_BASES:
                     raise
-        return self._count_by_cells(radius, c)
+        return count_in_cells(self._cells, radius, self._on_support(c))
 
     def complex(self, radius: int | None = None, center: PointLike | None = None) -> FlagComplex:
         """The standard triangulation within a distance of a centre, as a :class:`FlagComplex`.
@@ -304,7 +281,7 @@ class TropicalLinearSpace(Result):
         c = self._center(center)
         radius = self.default_radius(center) if radius is None else whole_number(radius, "radius")
         if self._p.rank <= 4 and radius >= 20 and math.comb(len(self.support), self._p.rank) <= _FEW_BASES:
-            check_listable(self._count_by_cells(radius, c), len(self.support))
+            check_listable(self.count_lattice_points(radius, center), len(self.support))
         X = self._window(radius, c)
         if len(self.support) < self._p.size:  # which tells this torus from others of its dimension
             X._vertex_set.properties["support"] = str(list(self.support))

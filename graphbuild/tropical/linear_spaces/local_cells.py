@@ -36,7 +36,7 @@ def local_cells(tableaux: Tableaux) -> Iterator[tuple[Array, Array, Array]]:
     for budget in budgets():
         if state[0] == len(bases) and not state[1]:
             return
-        if state[1] == len(bounds):
+        if state[1] + 2 > len(bounds):
             choices, bounds = grown(choices, 2 * len(choices)), grown(bounds, 2 * len(bounds))
         found, points = np.empty((room, 2), np.int64), np.empty((room, d), T.dtype)
         count = _search(int(state[2]), T, bases, far, state, choices, bounds, found, points, budget)
@@ -97,7 +97,7 @@ def _search(
     """
     d, n = T.shape[1], T.shape[2]
     t, top, count, steps = state[0] - 1, state[1] - 1, 0, 0
-    while steps < budget and count < len(found) and top + 1 < len(D):
+    while steps < budget and count < len(found) and top + 2 < len(D):
         if top < 0:
             if t + 1 == len(bases):
                 break
@@ -133,26 +133,15 @@ def _search(
                 if T[t, b, j] < far:
                     _bound(D, top, a, b, _lead(T, bases, t, j, a, b), far)
             b = a + 1
-        else:
-            tie = T[t, b, j] - T[t, a, j]
-            if tie + D[top, b, a] > 0:  # row b may also stay above the minimum
-                top = _fork(choices, D, top)
-                _bound(D, top - 1, b, a, -tie, far)
-                _bound(D, top, a, b, tie - 1, far)
-                _advance(T, bases, choices, D, top - 1, t, j, a, b + 1, far)
+        # Find the next row that may tie with row a, but need not.
+        while b < d and not (T[t, b, j] < far and D[top, a, b] == T[t, b, j] - T[t, a, j] > -D[top, b, a]):
             b += 1
-        _advance(T, bases, choices, D, top, t, j, a, b, far)
+        if b == d:
+            choices[top, 0], choices[top, 1], choices[top, 2] = j + 1, _NO_ROW, 0
+        else:
+            choices[top, 1], choices[top, 2], tie = a, b + 1, D[top, a, b]
+            top = _fork(choices, D, top)
+            _bound(D, top - 1, b, a, -tie, far)
+            _bound(D, top, a, b, tie - 1, far)
     state[0], state[1], state[2] = t + 1, top + 1, steps
     return count
-
-
-@subroutine
-def _advance(
-    T: Buffer, bases: Buffer, choices: Buffer, D: Buffer, top: int, t: int, j: int, a: int, start: int, far: int
-) -> None:
-    """Go to the first row from ``start`` on that can tie with row a, or else to the next column."""
-    for b in range(start, T.shape[1]):
-        if T[t, b, j] < far and D[top, a, b] == T[t, b, j] - T[t, a, j]:
-            choices[top, 1], choices[top, 2] = a, b
-            return
-    choices[top, 0], choices[top, 1], choices[top, 2] = j + 1, _NO_ROW, 0

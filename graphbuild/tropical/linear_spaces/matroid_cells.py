@@ -24,12 +24,19 @@ Keep = Callable[[Matroid], bool]
 
 
 class MatroidCells(Cells):
-    """The coordinates of these cells are the elements that are not loops."""
+    """All cells, or the ``matroids`` of the part that ``keep`` picks. Their coordinates are the elements that are not
+    loops. Within a dimension, the matroids are in the order of their keys. All have one scale."""
 
-    def __init__(self, p: Plucker, sign: int, matroids: "Listed", dimensions: Array, keep: Keep | None = None) -> None:
-        """Within a dimension, the matroids are in the order of their keys. All have one scale."""
+    _matroids: "AllMatroids | list[Matroid]"
+
+    def __init__(self, p: Plucker, sign: int, matroids: Iterable[Matroid] = (), keep: Keep | None = None) -> None:
         self._p, self._sign, self._keep, self._columns = p, sign, keep, list(members(p.support))
-        self._matroids, self._dimensions = matroids, dimensions
+        if keep is None and p.rank:
+            self._matroids = AllMatroids(p)
+            self._dimensions = self._matroids.dimensions
+        else:
+            self._matroids = sorted(matroids, key=lambda M: M._key)
+            self._dimensions = np.array([len(M._component_sets()) - 1 for M in self._matroids], dtype=np.int64)
 
     def _with_matroids(self, matroids: list[Matroid]) -> list[Cell]:
         """Near the points of a matroid, the space is the hull of the fundamental cocircuits of one of its bases."""
@@ -60,20 +67,19 @@ class AllMatroids:
     """The loop-free matroids M_u, by dimension and key. Until one is asked for, it is its first basis and a point."""
 
     def __init__(self, p: Plucker) -> None:
-        none, no_rows = np.empty(0, dtype=np.int64), np.empty((0, p.rank), dtype=np.int64)
-        bases, parts, done, count = [no_rows], [(none, none, no_rows)], 0, 0
+        bases, parts, done, count = [], [], 0, 0
         with progress("cells") as report:
-            for tableaux in first_tableaux(p) if p.rank else ():
+            for tableaux in first_tableaux(p):
                 for owners, dimensions, points in local_cells(tableaux):
                     parts.append((done + owners, dimensions, points))
                     check_limit("cells", count := count + len(owners), "there are {} cells or more")
                     report(count)
-                bases.append(tableaux.bases)
-                done += len(tableaux.bases)
+                bases.append(tableaux[0])
+                done += len(bases[-1])
         owners, dimensions, self._points = map(np.concatenate, zip(*parts, strict=True))
         parts.clear()
         found = np.concatenate(bases)
-        order = np.lexsort(found.T) if done else none
+        order = np.lexsort(found.T)
         # A run has the cells of one dimension with one first basis. It is sorted when it is first needed.
         runs = dimensions * done + np.argsort(order)[owners]
         self._p, self._bases, self._order = p, found[order], np.argsort(runs, kind="stable")
@@ -100,18 +106,8 @@ class AllMatroids:
         return [Matroid(p, x, scale, bases[k]) for x, k in zip(points, which[order].tolist(), strict=True)]
 
 
-Listed = AllMatroids | list[Matroid]
-
-
-def all_cells(p: Plucker, sign: int) -> MatroidCells:
-    matroids = AllMatroids(p)
-    return MatroidCells(p, sign, matroids, matroids.dimensions)
-
-
 def some_cells(p: Plucker, matroids: Iterable[Matroid], keep: Keep) -> MatroidCells:
-    """The part of a min-plus space that ``keep`` picks, from its matroids."""
-    found = sorted(matroids, key=lambda M: M._key)
-    return MatroidCells(p, 1, found, np.array([len(M._component_sets()) - 1 for M in found], dtype=np.int64), keep)
+    return MatroidCells(p, 1, matroids, keep)
 
 
 def with_loops(p: Plucker, x: Sequence[int]) -> list[Any]:

@@ -6,7 +6,7 @@ exchanges along a shortest path with the fewest arcs (Murota's valuated matroid 
 """
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from graphbuild.core.bitsets import least, members
 from graphbuild.core.errors import GraphbuildError
@@ -18,11 +18,6 @@ from graphbuild.tropical.points import INF, Coordinate
 # A tropical linear space, or its valuated matroid.
 Space: TypeAlias = ValuatedMatroid | TropicalLinearSpace
 Pair = tuple[int, int]  # a basis of each matroid
-
-
-class _Path(NamedTuple):
-    cost: int
-    pair: Pair  # after its exchanges
 
 
 class SumPlucker(Plucker):
@@ -37,24 +32,24 @@ class SumPlucker(Plucker):
         self._last = pair
         super().__init__(p.size, pair[0] | pair[1], denominator)
 
-    def _paths(self, pair: Pair, start: int) -> dict[int, _Path]:
-        """For each element, the cheapest chain of exchanges that gives up ``start`` for it. By Bellman and Ford."""
+    def _paths(self, pair: Pair, start: int) -> dict[int, tuple[int, Pair]]:
+        """For each element, the least cost of giving up ``start`` for it, and the pair then. By Bellman and Ford."""
         rows = [p.cocircuits(basis, near) for (p, _), basis, near in zip(self._parts, pair, self._near, strict=True)]
         self._near = pair
-        paths = {start: _Path(0, pair)}
+        paths = {start: (0, pair)}
         improved = dict(paths)
         while improved:  # round k finds the paths of k arcs, so of equal costs the fewest arcs win
             ends, improved = improved, {}
             for b, (cost, (A, B)) in ends.items():
                 for side, (_, unit) in enumerate(self._parts):
                     for j, x in rows[side].get(b, {}).items():
-                        if j not in paths or cost + unit * x < paths[j].cost:
+                        if j not in paths or cost + unit * x < paths[j][0]:
                             swap = 1 << b | 1 << j
-                            paths[j] = improved[j] = _Path(cost + unit * x, (A, B ^ swap) if side else (A ^ swap, B))
+                            paths[j] = improved[j] = cost + unit * x, (A, B ^ swap) if side else (A ^ swap, B)
         return paths
 
     def _moved(self, pair: Pair, start: int, wanted: int) -> Pair | None:
-        return next((path.pair for j, path in self._paths(pair, start).items() if wanted >> j & 1), None)
+        return next((moved for j, (_, moved) in self._paths(pair, start).items() if wanted >> j & 1), None)
 
     def _split(self, subset: int) -> Pair | None:
         """The best splitting of a set, reached from the last one that was found."""
@@ -73,19 +68,16 @@ class SumPlucker(Plucker):
         pair = self._split(basis)
         assert pair is not None
         return {
-            b: {j: path.cost for j, path in sorted(self._paths(pair, b).items()) if j == b or not basis >> j & 1}
+            b: {j: cost for j, (cost, _) in sorted(self._paths(pair, b).items()) if j == b or not basis >> j & 1}
             for b in members(basis)
         }
 
 
-def _matroids(*spaces: object) -> list[ValuatedMatroid]:
-    matroids = []
-    for space in spaces:
-        matroid = space.matroid if isinstance(space, TropicalLinearSpace) else space
-        if not isinstance(matroid, ValuatedMatroid):
-            raise GraphbuildError(f"a TropicalLinearSpace or a ValuatedMatroid is needed, not a {type(space).__name__}")
-        matroids.append(matroid)
-    p, q = matroids
+def _matroids(*spaces: Space) -> list[ValuatedMatroid]:
+    p, q = matroids = [x.matroid if isinstance(x, TropicalLinearSpace) else x for x in spaces]
+    for x in matroids:
+        if not isinstance(x, ValuatedMatroid):
+            raise GraphbuildError(f"a TropicalLinearSpace or a ValuatedMatroid is needed, not a {type(x).__name__}")
     if p.size != q.size:
         raise GraphbuildError(f"the first has {p.size} elements, but the second has {q.size}")
     if p.convention != q.convention:

@@ -68,10 +68,11 @@ class Matroid:
         self._pattern(new := basis ^ 1 << b | 1 << j, basis)
         return new
 
-    def _basis_meeting(self, subset: int) -> int:
+    def _exchanged_for(self, leaving: int, entering: int) -> int:
+        """A basis in which each element that may leave has given way to the least that may enter in its place."""
         basis = self._basis
-        for b in members(basis & ~subset):
-            if options := self._pattern(basis)[b] & subset:
+        for b in members(basis & leaving):
+            if options := self._pattern(basis)[b] & entering:
                 basis = self._exchanged(basis, b, least(options))
         return basis
 
@@ -86,11 +87,7 @@ class Matroid:
     @cached_property
     def _first(self) -> int:
         """A basis is the first if each of its elements is the least of its cocircuit."""
-        basis = self._basis
-        for b in members(basis):
-            if (j := least(self._pattern(basis)[b])) != b:
-                basis = self._exchanged(basis, b, j)
-        return basis
+        return self._exchanged_for(-1, -1)
 
     def _component_sets(self) -> list[int]:
         return overlap_classes(self._pattern(self._basis).values())
@@ -187,7 +184,7 @@ class Matroid:
         2
         """
         subset = read_subset(elements, self.size)
-        return (self._basis_meeting(subset) & subset).bit_count()
+        return (self._exchanged_for(~subset, subset) & subset).bit_count()
 
     def is_basis(self, elements: Iterable[int]) -> bool:
         """Whether a set is a basis.
@@ -223,7 +220,7 @@ class Matroid:
         (0, 1, 2)
         """
         subset = read_subset(elements, self.size)
-        return self._with_loops(self._span(self._basis_meeting(subset), subset))
+        return self._with_loops(self._span(self._exchanged_for(~subset, subset), subset))
 
     def loops(self) -> tuple[int, ...]:
         """The elements that lie in no basis.

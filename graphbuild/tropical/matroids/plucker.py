@@ -4,7 +4,7 @@ Subsets of the ground set are bitsets. Values are min-plus, and integers: ``deno
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -124,37 +124,27 @@ class GraphPlucker(Plucker):
     """The bases are the spanning forests, and the value of one is its weight."""
 
     def __init__(self, edges: Sequence[tuple[Any, Any]], weights: Sequence[int], denominator: int) -> None:
-        self._edges, self._weights = edges, weights
+        self._edges, self._weights, self._vertices = edges, weights, {v for edge in edges for v in edge}
         super().__init__(len(edges), self._forest(range(len(edges)))[0], denominator)
 
-    def _forest(self, chosen: Any) -> tuple[int, Any]:
-        """A largest forest among these edges, and its components."""
-        from networkx.utils import UnionFind
-
-        components, forest = UnionFind(), 0
+    def _forest(self, chosen: Iterable[int]) -> tuple[int, dict[Any, int]]:
+        """A largest forest among these edges, and the paths from its roots. Modulo 2, two add up to a path between."""
+        forest, trees, path = 0, {v: [v] for v in self._vertices}, dict.fromkeys(self._vertices, 0)
         for e in chosen:
             a, b = self._edges[e]
-            if components[a] != components[b]:
-                components.union(a, b)
-                forest |= 1 << e
-        return forest, components
+            if trees[a] is not trees[b]:
+                smaller, larger = sorted([trees[a], trees[b]], key=len)
+                forest, between_roots = forest | 1 << e, path[a] ^ 1 << e ^ path[b]
+                larger += smaller
+                for v in smaller:
+                    trees[v], path[v] = larger, path[v] ^ between_roots
+        return forest, path
 
     def value(self, subset: int) -> Coordinate:
         return sum(self._weights[e] for e in members(subset)) if self._forest(members(subset))[0] == subset else INF
 
     def _cocircuits(self, basis: int, near: int) -> Cocircuits:
-        # The path between two vertices is the sum, modulo 2, of their paths from a root.
-        around: dict[Any, list[tuple[Any, int]]] = {v: [] for edge in self._edges for v in edge}
-        for e in members(basis):
-            a, b = self._edges[e]
-            around[a].append((b, e))
-            around[b].append((a, e))
-        path: dict[Any, int] = {}
-        for root in around:
-            todo = [] if root in path else [(root, 0)]
-            while todo:
-                v, path[v] = todo.pop()
-                todo += [(w, path[v] | 1 << e) for w, e in around[v] if w not in path]
+        _, path = self._forest(members(basis))
         rows: dict[int, dict[int, int]] = {e: {} for e in members(basis)}
         for j, (a, b) in enumerate(self._edges):
             for e in members(path[a] ^ path[b]):

@@ -14,7 +14,7 @@ from graphbuild.complexes.conversion import GraphLike
 from graphbuild.core.bitsets import bitset, least, members
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.limits import check_limit, check_square
-from graphbuild.core.numbers import Array, Number, integer_array, number_text, ratio, whole_number
+from graphbuild.core.numbers import Number, integer_array, number_text, ratio, whole_number
 from graphbuild.core.progress import tracked
 from graphbuild.core.results import pickled
 from graphbuild.notation.grids import as_list
@@ -27,7 +27,6 @@ from graphbuild.tropical.points import (
     CoordinateLike,
     Point,
     PointLike,
-    normalized,
     on_integers,
     read_coordinate,
     read_point,
@@ -80,8 +79,8 @@ class ValuatedMatroid:
     def __init__(
         self, values: ValuesLike, size: int | None = None, rank: int | None = None, convention: Convention = "min"
     ) -> None:
-        self._set(_read_table(values, size, rank, sign_of(convention)), convention)
-        if violation := _violation(self._p):
+        self._set(table := _read_table(values, size, rank, sign_of(convention)), convention)
+        if violation := _violation(table):
             sigma, tau = violation
             raise GraphbuildError(
                 f"the table is not a valuated matroid: in the Plücker relation of σ = {sigma} and τ = {tau} "
@@ -139,15 +138,10 @@ class ValuatedMatroid:
         """
         return {tuple(members(subset)): self._unscaled([value])[0] for subset, value in self._table.items()}
 
-    def _vectors(self, change: int) -> list[list[Coordinate]]:
-        """For each set S of rank + change elements, the values of p at S with one element put in or taken out."""
-        table, n = self._table, range(self.size)
-        sets = subsets(self.size, self.rank + change)
-        vectors = ([table.get(S ^ 1 << j, INF) for j in n] for S in sets)
-        return [vector for vector in vectors if min(vector) != INF]
-
-    def _distinct(self, vectors: list[list[Coordinate]]) -> list[Point]:
-        return [self._unscaled(x) for x in dict.fromkeys(map(normalized, vectors))]
+    def _vectors(self, change: int, scale: int = 1) -> list[Point]:
+        """The cocircuits for a ``change`` of -1 and the circuits for +1, as ``_scaled`` would have them."""
+        table = {subset: scale * value for subset, value in self._table.items()}
+        return list(_around(table, self.size, subsets(self.size, self.rank + change)))
 
     def cocircuits(self) -> list[Point]:
         """The distinct points (p(σ ∪ j))_j for the sets σ of d - 1 elements.
@@ -160,7 +154,7 @@ class ValuatedMatroid:
         >>> p.cocircuits()
         [(inf, 0, 1), (0, inf, 3), (0, 2, inf)]
         """
-        return self._distinct(self._vectors(-1))
+        return list(map(self._unscaled, self._vectors(-1)))
 
     def circuits(self) -> list[Point]:
         """The distinct points (p(τ - i))_i for the sets τ of d + 1 elements.
@@ -173,7 +167,7 @@ class ValuatedMatroid:
         >>> p.circuits()
         [(3, 1, 0)]
         """
-        return self._distinct(self._vectors(+1))
+        return list(map(self._unscaled, self._vectors(+1)))
 
     def loops(self) -> Subset:
         """The elements that lie in no basis.
@@ -277,6 +271,15 @@ def subsets(size: int, count: int) -> Iterator[int]:
     return tracked(map(bitset, combinations(range(size), count)) if total else (), "subsets", total)
 
 
+def _around(table: Mapping[int, int], size: int, sets: Iterable[int]) -> dict[Point, int]:
+    """The distinct vectors of the values at a set with one element put in or taken out, each with its first set."""
+    vectors: dict[Point, int] = {}
+    for S in sets:
+        if (low := min(vector := [table.get(S ^ 1 << j, INF) for j in range(size)])) != INF:
+            vectors.setdefault(tuple([x if x == INF else x - low for x in vector]), S)
+    return vectors
+
+
 def plucker_violation(
     values: ValuesLike, size: int | None = None, rank: int | None = None, convention: Convention = "min"
 ) -> tuple[Subset, Subset] | None:
@@ -364,29 +367,21 @@ def _read_table(values: Any, size: int | None, rank: int | None, sign: int) -> T
     return TablePlucker(top if size is None else size, dict(zip(table, numerators, strict=True)), unit)
 
 
-def _violation(p: Plucker) -> tuple[Subset, Subset] | None:
+def _violation(p: TablePlucker) -> tuple[Subset, Subset] | None:
     """A relation is the tropical product of a cocircuit p(σ*) and a circuit."""
-    assert isinstance(p, TablePlucker)
-    ground = range(p.size)
-
-    def distinct(sets: Iterable[int]) -> tuple[list[int], Array]:
-        vectors: dict[Point, int] = {}
-        for S in sorted(set(sets), key=lambda S: tuple(members(S))):
-            vectors.setdefault(normalized([p.table.get(S ^ 1 << j, INF) for j in ground]), S)
-        return list(vectors.values()), np.array(list(vectors), dtype=object)
-
     if p.rank in (0, p.size):
         return None
-    sigmas, cocircuits = distinct(B ^ 1 << b for B in p.table for b in members(B))
-    taus, circuits = distinct(B | 1 << j for B in p.table for j in ground if not B >> j & 1)
+    below = {B ^ 1 << b for B in p.table for b in members(B)}
+    above = {B | 1 << j for B in p.table for j in range(p.size) if not B >> j & 1}
+    sigmas, taus = (_around(p.table, p.size, sorted(x, key=lambda S: tuple(members(S)))) for x in (below, above))
     check_limit("steps", 10 * len(sigmas) * len(taus) * (p.rank + 1), "the Plücker check takes {} steps")
     far = 2 * (max(p.table.values()) - min(p.table.values())) + 1  # more than any finite sum
-    cocircuits, circuits = (integer_array(np.minimum(x, far), growth=2) for x in (cocircuits, circuits))
-    places = np.array([list(members(tau)) for tau in taus])
+    cocircuits, circuits = (integer_array(np.array(list(x), dtype=object).clip(max=far), 2) for x in (sigmas, taus))
+    places = np.array([list(members(tau)) for tau in taus.values()])
     circuits = np.take_along_axis(circuits, places, axis=1)
-    for sigma, cocircuit in tracked(zip(sigmas, cocircuits, strict=True), "relations", len(sigmas)):
+    for sigma, cocircuit in tracked(zip(sigmas.values(), cocircuits, strict=True), "relations", len(sigmas)):
         terms = cocircuit[places] + circuits
         low = terms.min(axis=1, keepdims=True)
         if (failed := ((terms == low).sum(axis=1) == 1) & (low[:, 0] < far)).any():
-            return tuple(members(sigma)), tuple(members(taus[failed.argmax()]))
+            return tuple(members(sigma)), tuple(places[failed.argmax()].tolist())
     return None

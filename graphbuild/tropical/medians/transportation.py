@@ -51,13 +51,13 @@ def _solved(costs: Array, supplies: Array, demands: Array) -> tuple[Array, Array
     left, room = np.split(integer_array([*supplies.tolist(), *demands.tolist()]), [m])
     plan, costs = np.zeros((m, n), dtype=left.dtype), np.ascontiguousarray(costs)
     senders, counts = np.empty((n, m), dtype=np.int32), np.zeros(n, dtype=np.int64)
-    routes = _Routes(senders, counts, np.empty((n, n), np.int64), np.empty((n, n), np.int32))
-    paths = _Dijkstra(*np.empty((4, n), np.int64))
+    routes = _Routes(plan, senders, counts, np.empty((n, n), np.int64), np.empty((n, n), np.int32))
+    search = np.empty((3, n), np.int64)
     source, slices = 0, budgets()
     with progress("loads", m) as report:
         while source < m:
             budget = next(slices)
-            source = _ship(min(budget, m * n * n), costs, plan, prices, left, room, routes, paths, source, budget)
+            source = _ship(min(budget, m * n * n), costs, prices, left, room, routes, *search, source, budget)
             report(source)
     return plan, prices - prices.min()
 
@@ -95,33 +95,24 @@ def _dismiss(costs: Buffer, senders: Buffer, counts: Buffer, gaps: Buffer, mover
 class _Routes(NamedTuple):
     """senders[j, :counts[j]] ship to j. To hand a load from j to k costs at least gaps[j, k], as for movers[j, k]."""
 
+    plan: Int64_2D
     senders: Int32_2D
     counts: Int64_1D
     gaps: Int64_2D
     movers: Int32_2D
 
 
-class _Dijkstra(NamedTuple):
-    """Dijkstra's search among the sinks."""
-
-    distances: Int64_1D
-    previous: Int64_1D
-    moved: Int64_1D
-    order: Int64_1D
-
-
 @Kernel
 def _ship(
-    costs: Int64_2D, plan: Int64_2D, prices: Int64_1D, left: Int64_1D, room: Int64_1D, routes: _Routes,
-    paths: _Dijkstra, source: int, budget: int,
+    costs: Int64_2D, prices: Int64_1D, left: Int64_1D, room: Int64_1D, routes: _Routes, distances: Int64_1D,
+    previous: Int64_1D, order: Int64_1D, source: int, budget: int,
 ) -> int:  # fmt: skip
     """Ship along shortest paths until the budget is spent, and return the first source that has something left."""
-    senders, counts, gaps, movers = routes
-    distances, previous, moved, order = paths
+    plan, senders, counts, gaps, movers = routes
     n = len(room)
     while source < len(left) and budget > 0:
         for k in range(n):
-            distances[k], previous[k], moved[k], order[k] = costs[source, k] + prices[k], -1, source, k
+            distances[k], previous[k], order[k] = costs[source, k] + prices[k], -1, k
         # Dijkstra's search for the nearest sink with room; order[:settled] are the full ones that are nearer.
         settled, j = 0, -1
         while j < 0 or room[j] == 0:
@@ -130,7 +121,7 @@ def _ship(
                 k = order[place]
                 way = distances[k] if j < 0 else distances[j] - prices[j] + gaps[j, k] + prices[k]
                 if way < distances[k]:
-                    distances[k], previous[k], moved[k] = way, j, movers[j, k]
+                    distances[k], previous[k] = way, j
                 if distances[k] < least or (distances[k] == least and room[k] > 0):
                     best, least = place, distances[k]
             j = order[best]
@@ -141,11 +132,12 @@ def _ship(
 
         amount, k = min(left[source], room[j]), j
         while previous[k] >= 0:
-            amount, k = min(amount, plan[moved[k], previous[k]]), previous[k]
+            amount, k = min(amount, plan[movers[previous[k], k], previous[k]]), previous[k]
         left[source] -= amount
         room[j] -= amount
         while j >= 0:
-            i, k = moved[j], previous[j]
+            k = previous[j]
+            i = movers[k, j] if k >= 0 else source
             if plan[i, j] == 0:
                 _admit(costs, senders, counts, gaps, movers, i, j)
             plan[i, j] += amount

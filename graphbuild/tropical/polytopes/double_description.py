@@ -24,12 +24,13 @@ _BATCH = 4096  # points that one call of the kernel may find
 
 @subroutine
 def _is_extreme(x: Buffer, row: int, far: int, count: int, tails: Buffer, heads: Buffer, work: Buffer) -> bool:
-    """Whether the closures of the finite coordinates of x[row] meet, in a hypergraph with that many arcs."""
-    d = x.shape[1]
-    MISSED, REACHED, STACK, WAITING = 0, 1, 2, 3
-    for j in range(d):
-        work[MISSED, j] = 0
-    for j in range(d):
+    """Whether the closures of the finite coordinates of x[row] meet, in a hypergraph with that many arcs.
+
+    A closure that holds an earlier coordinate need not be tried. If they meet, all others hold the start of the last.
+    """
+    d, last = x.shape[1], -1
+    REACHED, STACK, WAITING = 0, 1, 2
+    for j in range(d - 1, -1, -1):
         if x[row, j] == far:
             continue
         for i in range(d):
@@ -37,7 +38,7 @@ def _is_extreme(x: Buffer, row: int, far: int, count: int, tails: Buffer, heads:
         for arc in range(count):
             work[WAITING, arc] = tails[arc, d]
         work[REACHED, j], work[STACK, 0], top = 1, j, 1
-        while top and work[STACK, top - 1] >= j:  # the closure of an earlier coordinate has been taken already
+        while top and j <= work[STACK, top - 1] != last:
             top -= 1
             v = work[STACK, top]
             for arc in range(count):
@@ -48,12 +49,9 @@ def _is_extreme(x: Buffer, row: int, far: int, count: int, tails: Buffer, heads:
                             work[REACHED, i], work[STACK, top] = 1, i
                             top += 1
         if not top:
-            left = 0
-            for i in range(d):
-                work[MISSED, i] |= 1 - work[REACHED, i]
-                left += 1 - work[MISSED, i]
-            if not left:
+            if last >= 0:
                 return False
+            last = j
     return True
 
 
@@ -111,7 +109,7 @@ def _new_points(good: Array, bad: Array, system: Array, far: int, kept: int, wid
     """The extreme crossings. The limits count them with the ``kept`` points, at ``width`` numbers each."""
     (_, m, d), pairs = system.shape, len(good) * len(bad)
     found, distinct = np.empty((_BATCH, d), good.dtype), dict[tuple[int, ...], None]()
-    room = [np.empty(shape, np.int64) for shape in ((m, d + 1), (m, d), (4, max(m + 1, d)))]
+    room = [np.empty(shape, np.int64) for shape in ((m, d + 1), (m, d), (3, max(m + 1, d)))]
     pair, slices = 0, budgets()
     with progress("pairs of points", pairs) as report:
         while pair < pairs:

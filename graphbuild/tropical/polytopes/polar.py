@@ -34,11 +34,9 @@ def _needed(generators: Scaled, a: Array, low: Array, head: Array) -> Array:
     size = max(magnitude(a), magnitude(generators.values), 1)
     a = a.astype(integer_array([size], growth=64).dtype)
     generators = generators._replace(values=generators.values.astype(a.dtype))
-    # A short low side repeats a term. An empty one, which says that x[head] is infinite, is never tight.
-    places = np.argsort(~low, axis=1, kind="stable")[:, :width]
-    places = np.where(np.take_along_axis(low, places, axis=1), places, places[:, :1])
-    terms = np.take_along_axis(np.where(low, a, np.array(32 * size, dtype=a.dtype)), places, axis=1).T.copy()
-    places, kept = places.T.copy(), np.ones(count, dtype=bool)
+    # A short low side is filled up with huge terms. An empty one, which says that x[head] is infinite, is never tight.
+    places, kept = np.argsort(~low, axis=1, kind="stable")[:, :width].T.copy(), np.ones(count, dtype=bool)
+    terms = np.where(low, a, np.array(32 * size, dtype=a.dtype))[np.arange(count), places]
 
     @lru_cache(maxsize=64)  # many inequalities share a corner
     def tight_at(corner: tuple[int, ...]) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, permutations
-from operator import add, countOf
+from operator import add, countOf, length_hint
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -70,10 +70,10 @@ class Polytrope(Result):
     """
 
     # Coordinates whose difference is fixed form a block: u_i = y[block[i]] + offset[i]. tight has the
-    # least bounds on the y, or is None if there is no point. So a cell costs what its dimension does.
+    # least bounds on the y, and is empty if there is no point. So a cell costs what its dimension does.
     _block: tuple[int, ...]
     _offset: tuple[Exact, ...]
-    _tight: tuple[Point, ...] | None
+    _tight: tuple[Point, ...]
     _given: Sequence[Sequence[Coordinate]] | None = None  # kept by an empty polytrope, to show why it is empty
 
     def __init__(self, bounds: PointsLike) -> None:
@@ -91,9 +91,8 @@ class Polytrope(Result):
 
     def _set(self, block: Sequence[int], offset: Sequence[Exact], c: Sequence[Sequence[Coordinate]]) -> None:
         self._block, self._offset = tuple(block), tuple(offset)
-        tight = closure(c)
-        if tight is None:
-            self._tight, self._given = None, c
+        if (tight := closure(c)) is None:
+            self._tight, self._given = (), c
             return
         k = range(len(c))
         head = [next(a for a in k if tight[a][b] == -tight[b][a]) for b in k]
@@ -107,7 +106,7 @@ class Polytrope(Result):
         return tuple(signed((times(c[a][b], x - y) for b, y in places), 1) for a, x in places)
 
     def _bounds(self) -> tuple[Point, ...]:
-        if self._tight is None:
+        if not self._tight:
             raise GraphbuildError("the polytrope is empty; negative_cycle() shows why")
         return self._tight
 
@@ -132,7 +131,7 @@ class Polytrope(Result):
         bounds = [[INF for _ in n] for _ in n]
         for number, triple in enumerate(items_of(inequalities) or inequalities, 1):
             with located(f"inequality {number}"):
-                if len(triple) != 3 or triple[0] not in n or triple[1] not in n:
+                if length_hint(triple) != 3 or triple[0] not in n or triple[1] not in n:
                     raise GraphbuildError(f"it must be (i, j, c) with i and j from 0 to {size - 1}")
                 i, j, c = int(triple[0]), int(triple[1]), triple[2]
                 bounds[i][j] = min(bounds[i][j], read_coordinate(c, 1))
@@ -206,7 +205,7 @@ class Polytrope(Result):
 
     def _facet_pairs(self) -> Iterator[tuple[int, int]]:
         """The bounds that no path of two others attains."""
-        c, plus = self._bounds(), self._plus()
+        c, plus = self._tight, self._plus()
         columns = list(zip(*c, strict=True))
         for a, b in permutations(range(len(c)), 2):
             if c[a][b] != INF and countOf(map(plus, c[a], columns[b]), c[a][b]) == 2:
@@ -226,7 +225,7 @@ class Polytrope(Result):
         >>> Q.inequalities()
         [(0, 1, 0), (0, 2, 0), (1, 0, 1), (2, 0, 1)]
         """
-        if self._tight is None:
+        if not self._tight:
             return self.negative_cycle() or []
         heads = [self._block.index(b) for b in range(len(self._tight))]
         found = [(heads[a], heads[b], self._tight[a][b]) for a, b in self._facet_pairs()]
@@ -243,7 +242,7 @@ class Polytrope(Result):
         >>> Polytrope([[0, 1], [-2, 0]]).is_empty()
         True
         """
-        return self._tight is None
+        return not self._tight
 
     def negative_cycle(self) -> list[Inequality] | None:
         """Inequalities (i, j, c) whose sum shows that the polytrope is empty, or None if it is not.
@@ -253,9 +252,7 @@ class Polytrope(Result):
         >>> Polytrope([[0, 1], [-2, 0]]).negative_cycle()
         [(0, 1, 1), (1, 0, -2)]
         """
-        if self._given is None:
-            return None
-        return negative_cycle(self._expanded(self._given))
+        return None if self._given is None else negative_cycle(self._expanded(self._given))
 
     def is_bounded(self) -> bool:
         """Whether every difference of two coordinates is bounded.
@@ -265,7 +262,7 @@ class Polytrope(Result):
         >>> Polytrope([[0, 1], ["inf", 0]]).is_bounded()
         False
         """
-        return INF not in chain(*self._tight or ())
+        return INF not in chain(*self._tight)
 
     def dimension(self) -> int:
         """The dimension in tropical projective space, or -1 for the empty set.
@@ -275,12 +272,12 @@ class Polytrope(Result):
         >>> Polytrope([[0, 1], [2, 0]]).dimension(), Polytrope([[0, 1], [-1, 0]]).dimension()
         (1, 0)
         """
-        return len(self._tight or ()) - 1
+        return len(self._tight) - 1
 
     def __contains__(self, point: Any) -> bool:
         x = read_point(point, 1, self.size, finite=True)
         y = {b: u - offset for b, u, offset in zip(self._block, x, self._offset, strict=True)}
-        if self._tight is None or self._at(y) != from_first(x):
+        if not self._tight or self._at(y) != from_first(x):
             return False
         return all(y[a] - y[b] <= c for a, row in enumerate(self._tight) for b, c in enumerate(row))
 
@@ -303,7 +300,7 @@ class Polytrope(Result):
         """
         if other.size != self.size:
             raise GraphbuildError(f"one polytrope has {self.size} coordinates, but the other has {other.size}")
-        if self._tight is None:
+        if not self._tight:
             return self
         c, block, offset = [list(row) for row in self._tight], self._block, self._offset
         for i, j, bound in other.inequalities():
@@ -314,7 +311,7 @@ class Polytrope(Result):
 
     def _within(self, center: Point, radius: Exact) -> Polytrope:
         """The intersection with a ball, without writing out its inequalities."""
-        if self._tight is None:
+        if not self._tight:
             return self
         wanted: list[list[Exact]] = [[] for _ in self._tight]  # where each coordinate of the centre would put its block
         for b, x, c in zip(self._block, self._offset, center, strict=True):
@@ -337,8 +334,6 @@ class Polytrope(Result):
         >>> Q.generators(), Q.generators("max")
         ([(0, 1, 1), (0, 0, 1), (0, 1, 0)], [(0, 0, 0), (-1, 0, -1), (-1, -1, 0)])
         """
-        if self._tight is None:
-            return []
         sign, places = sign_of(convention), list(zip(self._block, self._offset, strict=True))
         rows = zip(*self._tight, strict=True) if sign > 0 else self._tight
         return [signed((times(row[b], sign * x) for b, x in places), sign) for row in rows]
@@ -383,8 +378,8 @@ class Polytrope(Result):
         [[(0, 0, 0), (0, 0, 1)], [(0, 0, 0), (0, 1, 0)]]
         """
         found = []
-        for a, b in self._facet_pairs() if self._tight else ():
-            c = [list(row) for row in self._bounds()]
+        for a, b in self._facet_pairs():
+            c = [list(row) for row in self._tight]
             c[b][a] = -c[a][b]
             found.append(Polytrope._of(self._block, self._offset, c))
         return found
@@ -429,14 +424,12 @@ class Polytrope(Result):
         >>> Q.vertices()
         [(0, 0, 0), (0, 0, 1), (0, 1, 0), (0, 1, 1)]
         """
-        c, offset = self._tight or (), self._offset
+        c, offset, unit = self._tight, self._offset, 1
         if len(c) < 2:
             return [offset] * len(c)
         if Fraction in set(map(type, chain(offset, *c))):  # integers are many times as quick
             whole, unit = on_integers([*chain(*c), *offset])
             c, offset = tuple(tuple(whole[a * len(c) :][: len(c)]) for a in range(len(c))), tuple(whole[len(c) ** 2 :])
-        else:
-            unit = 1
         points = sorted([tuple(map(add, map(y.__getitem__, self._block), offset)) for y in corners(c, self._plus())])
         return points if unit == 1 else [tuple([ratio(x, unit) for x in point]) for point in points]
 
@@ -453,15 +446,11 @@ class Polytrope(Result):
         """
         if self.dimension() != 2:
             raise GraphbuildError(f"vertices have a cyclic order in dimension 2, but this has {self.dimension()}")
-        c, sides = self._bounds(), [(0, 1), (0, 2), (1, 2), (1, 0), (2, 0), (2, 1)]
-        start = next((k for k, (a, b) in enumerate(sides) if c[a][b] == INF), 0)  # where the boundary is open
-        found = []
-        for k in range(start, start + 6):
-            (a, b), (e, f) = sides[k % 6], sides[(k + 1) % 6]
-            if INF not in (c[a][b], c[e][f]):
-                y = {a: 0, b: -c[a][b], f: -c[e][f]} if a == e else {b: 0, a: c[a][b], e: c[e][f]}
-                found.append(self._at(y))
-        return list(dict.fromkeys(found))
+        # The tropical vertices under max-plus and under min-plus, which are the rows and the columns, take turns.
+        c, columns = self._tight, list(zip(*self._tight, strict=True))
+        ring = [y for a, b in ((0, 2), (1, 0), (2, 1)) for y in (signed(c[a], -1), columns[b])]
+        start = next((k for k, y in enumerate(ring) if INF in map(abs, y)), 0)  # where the boundary is open
+        return list(dict.fromkeys(self._at(y) for y in ring[start:] + ring[:start] if INF not in map(abs, y)))
 
     def _direction(self, blocks: int) -> Point:
         return tuple([blocks >> b & 1 for b in self._block])
@@ -488,7 +477,7 @@ class Polytrope(Result):
 
     def _rounded(self, interior: bool = False) -> Polytrope:
         """The polytrope with integer bounds and the same lattice points, or those of the relative interior."""
-        if self._tight is None:
+        if not self._tight:
             return self
 
         def down(x: Coordinate, strict: bool) -> Coordinate:

@@ -48,7 +48,7 @@ def test_first_bases_are_those_with_no_broken_circuit(source):
             for B in sorted(bases)
             if all(any(b < j and tuple(sorted({*B, j} - {b})) in bases for b in B) for j in others - set(B))
         ]
-        assert sorted(tuple(B) for batch in first_tableaux(p._p) for B in batch.bases.tolist()) == expected
+        assert sorted(tuple(B) for batch, _, _ in first_tableaux(p._p) for B in batch.tolist()) == expected
 
 
 def test_cells_and_their_order_against_the_walk(source, both_ways):
