@@ -66,7 +66,7 @@ from graphbuild.trees.spans.tight_span import SpanCell, TightSpan
 from graphbuild.trees.tree import Tree
 from graphbuild.tropical.algebra.determinant import TropicalDeterminant
 from graphbuild.tropical.linear_spaces.linear_space import TropicalLinearSpace
-from graphbuild.tropical.linear_spaces.matroid_cells import MatroidCells, all_cells
+from graphbuild.tropical.linear_spaces.matroid_cells import MatroidCells
 from graphbuild.tropical.linear_spaces.stable import SumPlucker
 from graphbuild.tropical.linear_spaces.stiefel import StiefelPlucker
 from graphbuild.tropical.matroids.matroid import Matroid
@@ -135,7 +135,7 @@ def _torus_parts(cells: TorusCells) -> tuple[Any, ...]:
 
 
 def _matroid_cells(p: Any, sign: int, intersection: Any) -> Any:
-    return all_cells(p, sign) if intersection is None else intersection.cells()
+    return MatroidCells(p, sign) if intersection is None else intersection.cells()
 
 
 form("table of values", TablePlucker, lambda p: (p.size, dict(p.table), p.denominator))

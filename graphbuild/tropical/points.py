@@ -152,7 +152,7 @@ def from_first(x: Sequence[Coordinate]) -> Point:
 
 def lift(v: Point, x: Sequence[Coordinate]) -> Coordinate:
     """The least λ with λ ⊙ v ≥ x."""
-    return max(INF if b == INF else b - a for a, b in zip(v, x, strict=True) if a != INF)
+    return max([INF if b == INF else b - a for a, b in zip(v, x, strict=True) if a != INF] or [-INF])
 
 
 def combination(coefficients: Sequence[Coordinate], points: Sequence[Point]) -> Point:
@@ -336,7 +336,7 @@ def principal_solution(matrix: PointsLike, b: PointLike, convention: Convention 
             bounds.append(read_coordinate(value, sign))
     if len(bounds) != len(rows):
         raise GraphbuildError(f"the matrix has {counted(len(rows), 'row')}, but b has {len(bounds)} coordinates")
-    return signed((-INF if min(column) == INF else lift(column, bounds) for column in zip(*rows, strict=True)), sign)
+    return signed((lift(column, bounds) for column in zip(*rows, strict=True)), sign)
 
 
 def tropical_segment(x: PointLike, y: PointLike, convention: Convention = "min") -> list[Point]:

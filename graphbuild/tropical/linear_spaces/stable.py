@@ -24,12 +24,9 @@ class SumPlucker(Plucker):
     def __init__(self, p: Plucker, q: Plucker, refusal: str) -> None:
         denominator = math.lcm(p.denominator, q.denominator)
         self._parts = [(part, denominator // part.denominator) for part in (p, q)]
-        self._near = pair = p.optimal_basis([0] * p.size), q.optimal_basis([0] * q.size)
-        while shared := pair[0] & pair[1]:
-            if (moved := self._moved(pair, least(shared), ~(pair[0] | pair[1]))) is None:
-                raise GraphbuildError(refusal)
-            pair = moved
-        self._last = pair
+        self._near = self._last = p.optimal_basis([0] * p.size), q.optimal_basis([0] * q.size)
+        if (pair := self._split(-1)) is None:
+            raise GraphbuildError(refusal)
         super().__init__(p.size, pair[0] | pair[1], denominator)
 
     def _paths(self, pair: Pair, start: int) -> dict[int, tuple[int, Pair]]:
@@ -48,14 +45,12 @@ class SumPlucker(Plucker):
                             paths[j] = improved[j] = cost + unit * x, (A, B ^ swap) if side else (A ^ swap, B)
         return paths
 
-    def _moved(self, pair: Pair, start: int, wanted: int) -> Pair | None:
-        return next((moved for j, (_, moved) in self._paths(pair, start).items() if wanted >> j & 1), None)
-
     def _split(self, subset: int) -> Pair | None:
-        """The best splitting of a set, reached from the last one that was found."""
+        """The best disjoint bases within a set. From the last that were found, one element after another gives way."""
         pair: Pair | None = self._last
-        while pair and (spare := (union := pair[0] | pair[1]) & ~subset):
-            self._last, pair = pair, self._moved(pair, least(spare), subset & ~union)
+        while pair and (spare := pair[0] & pair[1] | (pair[0] | pair[1]) & ~subset):
+            wanted, paths = subset & ~(pair[0] | pair[1]), self._paths(pair, least(spare))
+            self._last, pair = pair, next((moved for j, (_, moved) in paths.items() if wanted >> j & 1), None)
         self._last = pair or self._last
         return pair
 

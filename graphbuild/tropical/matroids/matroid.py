@@ -68,11 +68,10 @@ class Matroid:
         self._pattern(new := basis ^ 1 << b | 1 << j, basis)
         return new
 
-    def _exchanged_for(self, leaving: int, entering: int) -> int:
-        """A basis in which each element that may leave has given way to the least that may enter in its place."""
+    def _basis_meeting(self, subset: int) -> int:
         basis = self._basis
-        for b in members(basis & leaving):
-            if options := self._pattern(basis)[b] & entering:
+        for b in members(basis & ~subset):
+            if options := self._pattern(basis)[b] & subset:
                 basis = self._exchanged(basis, b, least(options))
         return basis
 
@@ -87,7 +86,11 @@ class Matroid:
     @cached_property
     def _first(self) -> int:
         """A basis is the first if each of its elements is the least of its cocircuit."""
-        return self._exchanged_for(-1, -1)
+        basis = self._basis
+        for b in members(basis):
+            if (j := least(self._pattern(basis)[b])) != b:
+                basis = self._exchanged(basis, b, j)
+        return basis
 
     def _component_sets(self) -> list[int]:
         return overlap_classes(self._pattern(self._basis).values())
@@ -184,7 +187,7 @@ class Matroid:
         2
         """
         subset = read_subset(elements, self.size)
-        return (self._exchanged_for(~subset, subset) & subset).bit_count()
+        return (self._basis_meeting(subset) & subset).bit_count()
 
     def is_basis(self, elements: Iterable[int]) -> bool:
         """Whether a set is a basis.
@@ -220,7 +223,7 @@ class Matroid:
         (0, 1, 2)
         """
         subset = read_subset(elements, self.size)
-        return self._with_loops(self._span(self._exchanged_for(~subset, subset), subset))
+        return self._with_loops(self._span(self._basis_meeting(subset), subset))
 
     def loops(self) -> tuple[int, ...]:
         """The elements that lie in no basis.

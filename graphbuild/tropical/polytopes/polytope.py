@@ -599,10 +599,8 @@ class TropicalPolytope(Result, Reported):
 
     @cached_property
     def _extent(self) -> tuple[Point, ...]:
-        """The greatest values of x_i - x_0 and of x_0 - x_i; or, at infinity, which coordinates can be finite."""
+        """The greatest values of x_i - x_0 and of x_0 - x_i."""
         columns = list(zip(*self._v, strict=True))
-        if not self._has_finite_point():
-            return tuple((min(column) != INF,) for column in columns)
         return tuple((lift(columns[0], column), lift(column, columns[0]))[:: self._sign] for column in columns)
 
     def __hash__(self) -> int:

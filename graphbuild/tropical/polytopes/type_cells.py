@@ -49,7 +49,7 @@ class TypeCells(Cells):
         values, finite, _ = self._small
         parts = []
         for group in overlap_classes(bitset(np.flatnonzero(row).tolist()) for row in finite):
-            columns = list(members(group))
+            columns = np.array(list(members(group)))
             part = self._small.at(np.ix_(finite[:, columns].any(axis=1), columns))
             parts.append((columns, *walk_cells(part, self._scale)))
         check_limit("cells", total := math.prod(len(points) for _, points, _ in parts), "there are {} cells")

@@ -33,7 +33,8 @@ def walk_cells(matrix: Scaled, scale: int, only_vertices: bool = False) -> tuple
     number = matrix.values.dtype if s < 63 else np.dtype(object)
     v, finite = np.ascontiguousarray(matrix.values, dtype=number), np.ascontiguousarray(matrix.finite)
     vertices, table, cells = np.empty((256, s), number), empty_table(256), np.empty((1024, s + 1), number)
-    room = _Room(*(np.empty(shape, number) for shape in ((2, n), (s + 1, n), 256)), np.empty((s + 1, 2), np.int64))
+    rows, types, unions = np.empty((2, n), number), np.empty((s + 1, n), number), np.empty(256, number)
+    room = _Room(rows, types, unions, np.empty((s + 1, 2), np.int64))
     vertices[0], state, steps = _first_vertex(matrix), np.array([0, 1, 0], dtype=np.int64), 0
     with progress("cells") as report:
         for budget in budgets():

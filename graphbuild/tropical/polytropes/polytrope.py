@@ -479,13 +479,10 @@ class Polytrope(Result):
         """The polytrope with integer bounds and the same lattice points, or those of the relative interior."""
         if not self._tight:
             return self
-
-        def down(x: Coordinate, strict: bool) -> Coordinate:
-            return x if x == INF else math.ceil(x) - 1 if strict else math.floor(x)
-
-        if any(x.denominator != 1 for x in self._offset):
-            return Polytrope([[down(x, False) for x in row] for row in self.bounds()])
-        c = [[down(x, interior and a != b) for b, x in enumerate(row)] for a, row in enumerate(self._tight)]
+        down = (lambda x: math.ceil(x) - 1) if interior else math.floor
+        c = [[x if x == INF or a == b else down(x) for b, x in enumerate(row)] for a, row in enumerate(self._tight)]
+        if any(x.denominator != 1 for x in self._offset):  # then there is no lattice point
+            c[0][0] = -1
         return Polytrope._of(self._block, self._offset, c)
 
     def count_lattice_points(self) -> int:

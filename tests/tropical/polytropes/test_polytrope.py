@@ -57,6 +57,8 @@ def test_unbounded_and_fractional():
     assert gb.Polytrope([[-1, INF], [INF, 0]]).negative_cycle() == [(0, 0, -1)]
     with pytest.raises(gb.GraphbuildError, match="unbounded"):
         strip.count_lattice_points()
+    with pytest.raises(gb.GraphbuildError, match="inequality 1: it must be"):
+        gb.Polytrope.from_inequalities(2, [0, 1, 5])
 
 
 def test_the_part_within_a_ball_against_its_inequalities():
