@@ -181,12 +181,10 @@ class HullPlan:
         return left / step if step > 0 else math.inf
 
     def goes_by_tree(self, radius: int | None) -> bool:
-        if self._d != 2 or radius is not None or self._s < _MANY_LEAVES:
-            return False
-        if self._method == "steps" and self._has_few_tableaux:
-            return False
-        self._report("as a tree, from their distances")
-        return True
+        is_asked_for_steps = self._method == "steps" and self._has_few_tableaux
+        if by_tree := self._d == 2 and radius is None and self._s >= _MANY_LEAVES and not is_asked_for_steps:
+            self._report("as a tree, from their distances")
+        return by_tree
 
     def triangulates_polytope(self, radius: int | None) -> bool:
         """One with so few coordinates or generators is swept quickly, and pictures draw its cells."""

@@ -194,8 +194,7 @@ class _RegionVertices(LatticeVertices):
         return self._region._classes_at(self.coordinates[ids]) if self.coordinates is not None and len(ids) else ()
 
     def node(self, i: int) -> LatticeClass:
-        (vertex,) = self.nodes([i])
-        return vertex
+        return next(iter(self.nodes([i])))
 
     def _bases_and_types(self, ids: Array) -> Iterable[tuple[str, int]]:
         return self._region._bases(self.coordinates[ids]) if self.coordinates is not None and len(ids) else ()

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graphbuild.building.cutoff.blocks import Blocks, Cut
+from graphbuild.building.hulls.convex_hull import class_numbers
 from graphbuild.building.hulls.distinct_hull import DistinctHull
 from graphbuild.building.lattice import Lattice, LatticesLike, as_lattices
 from graphbuild.building.lattice_class import LatticeClass
@@ -88,10 +89,7 @@ def convex(lattices: LatticesLike, field: FieldLike = None, convention: Conventi
     """
     given = as_lattices(lattices, field)
     sign_of(convention)
-    firsts: dict[LatticeClass, int] = {}
-    for place, L in enumerate(tracked(given, "lattices", len(given))):
-        firsts.setdefault(LatticeClass(L), place)
-    places = list(firsts.values())
+    places = np.unique(class_numbers(given), return_index=True)[1].tolist()
     members = [given[place] for place in places]
     extreme = _extreme(members, convention)
     missing = _missing(members, [members[i] for i in extreme], convention)

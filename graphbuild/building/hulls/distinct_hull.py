@@ -47,6 +47,8 @@ class DistinctHull:
         self.field, self.rank = lattices[0].field, lattices[0].rank
         self.plan, self.walk = HullPlan(lattices, self._is_min, method), HullWalk(lattices, self._is_min)
         self._blocks = Blocks(lattices, self._is_min)
+        # The columns of the inputs, which serve in a max-convex hull, are shorter than a Hermite form of series.
+        self._writes_forms = (self._is_min or not self.field._has_variable) and self.plan.has_forms
         self._known_spans: dict[tuple[int, ...], Frame] = {}
         self._vertices: Found | None = None
         self._more_than = 0.0  # vertices, as far as steps have shown
@@ -100,8 +102,9 @@ class DistinctHull:
         if found := self._stepped(self.plan.most_steps(for_vertices=False)):
             return found
         self.plan.report_walk()
-        s, d = len(self.lattices), self.rank
-        return generators_in_words(self._blocks, multisets(s, d - 1)) if self.plan.walks_in_words else None
+        if not self.plan.walks_in_words:
+            return None
+        return generators_in_words(self._blocks, multisets(len(self.lattices), self.rank - 1))
 
     @property
     def _at_hand(self) -> Found | None:
@@ -152,11 +155,6 @@ class DistinctHull:
             return self._column_frames(points)
         slices = hermite_forms(self._blocks, points)
         return ((Frame(forms.lattice(i)), [0] * self.rank) for forms in slices for i in range(len(forms.indices)))
-
-    @property
-    def _writes_forms(self) -> bool:
-        """The columns of the inputs, which serve in a max-convex hull, are shorter than a form of series."""
-        return (self._is_min or not self.field._has_variable) and self.plan.has_forms
 
     def bases(self, points: Array) -> Iterable[tuple[str, int]]:
         if not self._writes_forms or self._are_columns_short(points):

@@ -1,4 +1,4 @@
-"""The generators v(k') among the vertices of a hull, from the valuations of their determinants alone."""
+"""Vertices of a hull that cut-off arithmetic finds, and the generators v(k') among them, from val det alone."""
 
 from collections.abc import Callable
 from typing import NamedTuple

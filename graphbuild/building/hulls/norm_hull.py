@@ -70,9 +70,14 @@ class NormHull(Hull):
             counts = [sums[n + 1] - sums[max(n - len(N._finite), 0)] for n in range(self.rank)]
         self._tableaux = counts[-1]
         self._known_frames: dict[Multiset, tuple[list[int], Frame]] = {}
-        if all(N._is_at_infinity for N in norms) and (rank := self._finite_columns.rank()) < self.rank:
+        if all(N._is_at_infinity for N in norms) and (rank := self._modules().rank()) < self.rank:
             what = "the seminorms are all infinite on a common subspace" if self._is_min else "the modules do not span"
             raise GraphbuildError(f"{what}: they reach only rank {rank} of {self.rank}, so the hull has no point")
+
+    def _modules(self) -> Matrix:
+        """The columns of finite weight of the inputs or of their duals, scaled by the whole part of that weight."""
+        weights = {c: w // self._unit for c, w in self._weights.items() if c >= self.rank * self._spare}
+        return self._walk.matrix.select(weights).shifted([-w for w in weights.values()])
 
     def is_bounded(self) -> bool:
         return len(self._weights) == self.rank * self._walk.s
@@ -158,12 +163,6 @@ class NormHull(Hull):
 
     # The vertices, if the weights are whole
 
-    @cached_property
-    def _finite_columns(self) -> Matrix:
-        """Those of the inputs, or of their duals, that have a finite weight; scaled by the whole part of that."""
-        weights = {c: w // self._unit for c, w in self._weights.items() if c >= self.rank * self._spare}
-        return self._walk.matrix.select(weights).shifted([-w for w in weights.values()])
-
     def _near(self, lattice: Lattice) -> Point:
         if obstacle := self._obstacle():
             raise GraphbuildError(obstacle)
@@ -194,9 +193,7 @@ class NormHull(Hull):
         is_cheap = self._tableaux <= _TABLEAUX_PER_RADIUS * radius
         if is_cheap or not membrane_window_by_steps(self.field, self.rank, self._tableaux, radius):
             return None
-        ranks = [len(N._finite) for N in self._norms]
-        columns = self._finite_columns.shifted([-a for a, rank in zip(center, ranks, strict=True) for _ in range(rank)])
-        return window_by_steps(Lattice(columns), columns, ranks, radius, center)
+        return window_by_steps(self._modules(), [len(N._finite) for N in self._norms], radius, center)
 
     def _count(self, radius: int | None, center: Point | None) -> int:
         points = self._stepped(radius, center) if self._tableaux > _FEW_TABLEAUX else None

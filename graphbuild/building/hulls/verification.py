@@ -141,7 +141,7 @@ def verify(complex: FlagComplex | Verifiable, convention: Convention = "min") ->
         raise GraphbuildError(f"verify takes a complex, from read_complex(path) or complex(), not {quoted(complex)}")
     vertices = complex._vertex_set
     radius = vertices.properties.get("radius")
-    window = "" if radius is None else f"; this is only a window of radius {radius}, so save the hull without a radius"
+    remark = "" if radius is None else f"; this is only a window of radius {radius}, so save the hull without a radius"
     if "field" not in vertices.properties and "basis" in vertices.attributes:
         raise GraphbuildError("the bases have no field; give it with --field (in Python, to read_complex)")
     for key, what in [("basis", "basis"), ("inputs", "list of inputs, not even []")]:
@@ -152,22 +152,22 @@ def verify(complex: FlagComplex | Verifiable, convention: Convention = "min") ->
         raise GraphbuildError("the file names a field, but no rank")
     if "field" not in vertices.properties or (len(complex) and "basis" not in complex.attributes(0)):
         raise GraphbuildError("the vertices have no bases, so this is not a hull of lattices")
-    saved = _saved_window(vertices.properties, convention) if "hull_of" in vertices.properties else None
-    radius, window = (radius, "") if saved else (None, window)
-    if not (vertices.inputs or saved):
-        raise GraphbuildError(f"no vertex is labelled as an input, so there is no hull to compare with{window}")
-    labels = saved.labels if saved else tuple(label for v in sorted(vertices.inputs) for label in vertices.inputs[v])
+    window = _saved_window(vertices.properties, convention) if "hull_of" in vertices.properties else None
+    radius, remark = (radius, "") if window else (None, remark)
+    if not (vertices.inputs or window):
+        raise GraphbuildError(f"no vertex is labelled as an input, so there is no hull to compare with{remark}")
+    labels = window.labels if window else tuple(label for v in sorted(vertices.inputs) for label in vertices.inputs[v])
     is_hull = False
     try:
         with limits(exponent=100 * limit("exponent")):  # those of a basis are sums of several of the inputs'
-            proved = _check(complex, convention, saved)
+            proved = _check(complex, convention, window)
         is_hull = True
         _check_claims(complex, *proved)
     except _Fault as fault:
         text, *ids = fault.args
-        return Verification(convention, labels, text + window * (not is_hull), tuple(ids), is_hull, radius)
-    if window:
-        warn(f"inputs outside the window are not labelled{window}")
+        return Verification(convention, labels, text + remark * (not is_hull), tuple(ids), is_hull, radius)
+    if remark:
+        warn(f"inputs outside the window are not labelled{remark}")
     return Verification(convention, labels, radius=radius)
 
 

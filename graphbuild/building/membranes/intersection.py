@@ -81,7 +81,6 @@ class Intersection(Region):
     [(1, 0, 1)]
     """
 
-    ambient: Membrane
     polytrope: Polytrope | None = None
 
     def __init__(self, membranes: Sequence[Membrane], ambient: Membrane) -> None:

@@ -464,8 +464,7 @@ def as_membranes(given: Any, field: FieldLike = None) -> list[Membrane]:
             raise GraphbuildError("a lattice lies in many membranes; give a matrix")
         if isinstance(item, Membrane) and item.field == parser.field:
             return item
-        return Membrane(
-            item if hasattr(item, "field") else Matrix._of(parser.field, read_grid(item, parser.element)), parser.field
-        )
+        matrix = item if hasattr(item, "field") else Matrix._of(parser.field, read_grid(item, parser.element))
+        return Membrane(matrix, parser.field)
 
     return read_each(given, field, read)

@@ -13,7 +13,6 @@ from graphbuild.building.cutoff.steps import Listing, TooManyError, take_steps
 from graphbuild.building.lattice import Lattice
 from graphbuild.building.methods import is_center_for_steps, membrane_window_by_steps
 from graphbuild.complexes.flag_complex import FlagComplex
-from graphbuild.core.bitsets import members
 from graphbuild.core.numbers import Array, integer_array
 from graphbuild.fields.cutoff import elimination
 from graphbuild.fields.cutoff.reduction import WordMatrix, proved, recut, ring_of
@@ -47,14 +46,13 @@ class MembraneSpace(TropicalLinearSpace):
         check_listable((radius + 1) ** d - radius**d, len(support), exactly=False)  # those of one apartment
         if not membrane_window_by_steps(K, d, len(support), radius):
             return None
-        columns = self._matrix.select(support).shifted([-center[j] for j in support])
-        lattice = Lattice(columns.select(map(support.index, members(self._p.optimal_basis(center)))))
-        return window_by_steps(lattice, columns, [1] * len(support), radius, [center[j] for j in support])
+        return window_by_steps(self._matrix.select(support), [1] * len(support), radius, [center[j] for j in support])
 
 
-def window_by_steps(center: Lattice, columns: Matrix, ranks: list[int], radius: int, at: Sequence[int]) -> Array | None:
-    """The points in order, for modules of these ranks that lie just inside a centre with the coordinates ``at``."""
-    if not is_center_for_steps(center):
+def window_by_steps(modules: Matrix, ranks: list[int], radius: int, at: Sequence[int]) -> Array | None:
+    """The points in order, for modules of these ranks side by side, and the centre with the coordinates ``at``."""
+    columns = modules.shifted([-a for a, rank in zip(at, ranks, strict=True) for _ in range(rank)])
+    if not is_center_for_steps(center := Lattice(columns)):
         return None
     K, blocks, n = center.field, Blocks([center]), columns.shape[1]
     matrix = WordMatrix(K, center.basis.beside(columns).columns, [blocks.lows[0]] * (center.rank + n))

@@ -223,7 +223,7 @@ class Norm:
         Fraction(-1, 2)
         """
         shift = exact(c)
-        check_limit("exponent", abs(math.ceil(shift)), "the shift is about {}")
+        check_limit("exponent", abs(math.ceil(shift)), "the shift reaches {}")
         return self._plus(-shift)
 
     def _plus(self, c: Exact) -> Norm:
@@ -313,7 +313,7 @@ def _read_weights(given: Any, count: int) -> list[Coordinate]:
         with located(f"weight {k}"):
             sign = -1 if str(value).lstrip().startswith(("-", "−")) else 1  # either infinity is welcome
             weights.append(sign * (w := read_coordinate(value, sign)))
-            check_limit("exponent", 0 if w == INF else math.ceil(abs(w)), "it is about {}")
+            check_limit("exponent", 0 if w == INF else math.ceil(abs(w)), "it reaches {}")
             # The cells of a hull depend on which differences of weights are whole.
             if w != INF and "." in str(value) and 0 < abs(w - (near := Fraction(w).limit_denominator(100))) < 1e-12:
                 raise GraphbuildError(f'{value} looks rounded; write it as a fraction, such as "{sign * near}"')

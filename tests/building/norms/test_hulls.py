@@ -172,6 +172,20 @@ def test_a_membrane_is_the_hull_of_its_columns(field, d, n):
     assert H.count_vertices(10**6) == M.count_vertices(10**6)
 
 
+@both
+def test_the_nearest_point_does_not_depend_on_the_method(convention):
+    *given, v = random_lattices(random.Random(9), "Q_2", 3, 4, spread=1)
+    nearest = HULLS[convention](given, method="fibers").nearest_point(v)
+    assert type(nearest) is gb.LatticeClass and nearest == HULLS[convention](given).nearest_point(v)
+
+
+def test_points_at_infinity_have_one_hash_in_any_basis():
+    M = gb.Norm("[1 0; 0 1; 1 3]", [0, "1/2"], "Q_3")
+    other = gb.Norm(M.basis @ gb.Matrix("[1 3 1; 1 1 2; 0 0 1]", "Q_3"), M.weights)
+    for a, b in (M, other), (M.dual(), other.dual()):
+        assert a == b and hash(a) == hash(b) and len({gb.NormClass(a), gb.NormClass(b.shifted("1/3"))}) == 1
+
+
 def test_real_points_and_points_at_infinity_together():
     rng = random.Random(6)
     modules = random_modules(rng, "GF(3)((z))", 3, [2, 1, 3, 2], e=2)
@@ -252,6 +266,7 @@ HALF, END = gb.Norm("[1 0; 0 1]", [0, "1/2"], "Q_3"), gb.Norm([[1], [1]], None, 
         (lambda: gb.min_hull([HALF]).count_vertices(), "no triangulation"),
         (lambda: gb.max_hull([HALF, END]).vertices(2), "no triangulation"),
         (lambda: gb.min_hull([HALF]).cells(coarse=True).complex(), "no triangulation"),
+        (lambda: gb.Norm(HALF, [0, 10**30]), r"weight 2: it reaches about 10\^30"),
         (lambda: gb.min_hull([HALF], method="fibers"), "omit --method"),
         (lambda: gb.min_hull([HALF]).nearest_point(END), "at infinity"),
         (lambda: END in gb.Membrane([[1, 0], [0, 1]], "Q_3"), "at infinity"),
