@@ -11,8 +11,7 @@ from flint import fmpq_poly, fmpz, fmpz_poly
 
 from graphbuild.core.limits import check_limit
 from graphbuild.fields.completion import SeriesCompletion, lowest_exponent
-from graphbuild.fields.printed import fraction_text
-from graphbuild.fields.printed import polynomial_text as polynomial_text
+from graphbuild.fields.printed import fraction_text, polynomial_text
 from graphbuild.fields.valued_field import Integral, Polynomial, Rows, ValuedField
 
 _MOST_PACKED_TERMS, _MOST_PACKED_BITS = 2**13, 2**22  # of one entry

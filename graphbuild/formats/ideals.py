@@ -10,9 +10,8 @@ from graphbuild.building.hulls.mustafin import MustafinFibre
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import digits
-from graphbuild.fields.laurent import polynomial_text
-from graphbuild.fields.places.function_fields import line_of
 from graphbuild.fields.places.number_fields import NumberField, number_text
+from graphbuild.fields.printed import polynomial_text
 from graphbuild.fields.tableau import cleared
 from graphbuild.fields.valued_field import Integral, ValuedField
 
@@ -31,7 +30,7 @@ class _Base(NamedTuple):
 def _polynomial(K: ValuedField, x: Integral) -> str:
     if isinstance(K, NumberField):
         return number_text(x.value, "a")
-    coefficients = line_of(K)._coefficients(x)
+    coefficients = K._line._coefficients(x)
     parts = (polynomial_text(((digits(c), k) for k, c in enumerate(part)), "z") for part in coefficients)
     return polynomial_text(((part, i) for i, part in enumerate(parts)), "a")
 
@@ -46,7 +45,7 @@ def _base(K: ValuedField) -> _Base:
                 f"the script needs Z[{K._generator}] to be regular at the prime; name the field by another generator"
             )
         return _Base(["a"], f" + ideal({number_text(f, 'a')})", str(p), f" + ideal({number_text(h, 'a')})")
-    z, powers = _polynomial(K, K._shift(K._integral(1), 1)), line_of(K)._residue_basis()
+    z, powers = _polynomial(K, K._shift(K._integral(1), 1)), K._line._residue_basis()
     relation = f" + ideal(a^{len(powers)} - ({_polynomial(K, powers[1] * powers[-1])}))" if powers[1:] else ""
     return _Base(["z"] * K._has_variable + ["a"] * bool(relation), relation, z, f" + ideal({z})" * K._has_variable)
 

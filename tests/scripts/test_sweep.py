@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::graphbuild.GraphbuildWarning")
 TRIVIAL = """
     Ball.center Ball.is_bounded Convexity Convexity.convex DistanceMatrix.is_exact Element.valuation GraphbuildError
     GraphbuildWarning Halfspaces.size JoinedTree Lattice.field Lattice.rank Lattice.standard LatticeClass.field
-    LatticeClass.rank LimitError Matrix.identity Matrix.shape Membrane.is_bounded Order.is_bounded
+    LatticeClass.rank LimitError Matrix.identity Matrix.shape Membrane.is_bounded
     Quotient.count_vertices Quotient.cusp_count Simplices Skeleton.complex Spectrum Tree.weight TreeMean TreeMedian
     TreeSegment TropicalDeterminant TropicalPolytope.size ValuedField ValuedField.residue_characteristic Verification
     Verification.valid Witness example field limits

@@ -17,7 +17,7 @@ from graphbuild.core.progress import tracked
 from graphbuild.core.results import Facts
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
-from graphbuild.tropical.linear_spaces.matroid_cells import some_cells, with_loops
+from graphbuild.tropical.linear_spaces.matroid_cells import MatroidCells, with_loops
 from graphbuild.tropical.linear_spaces.matroid_walk import least_cell, walk_matroids
 from graphbuild.tropical.linear_spaces.window import walk_window
 from graphbuild.tropical.matroids.matroid import Matroid
@@ -168,7 +168,7 @@ class _OfMembranes(Intersection):
 
     @cached_property
     def _cells(self) -> Cells:
-        return some_cells(self.ambient._p, self._matroids(), self._is_inside)
+        return MatroidCells(self.ambient._p, 1, self._matroids(), self._is_inside)
 
     def cells(self) -> Cells:
         return self._cells

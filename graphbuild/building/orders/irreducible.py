@@ -23,7 +23,6 @@ from graphbuild.core.seeds import dice
 from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import field
-from graphbuild.fields.places.function_fields import line_of
 from graphbuild.fields.places.number_fields import NumberField
 from graphbuild.fields.tableau import NO_COLUMN, Tableau, cleared
 from graphbuild.fields.valued_field import Integral, ValuedField
@@ -64,7 +63,7 @@ class _ExactField(Scalars):
 def is_irreducible(matrices: Sequence[Matrix]) -> bool:
     complete, d = matrices[0].field, matrices[0].shape[0]
     # Q_p or a field of Laurent series that holds the exact entries. Dimensions are the same there.
-    K = field(f"{complete._global_name}((z))") if isinstance(complete, NumberField) else line_of(complete)
+    K = field(f"{complete._global_name}((z))") if isinstance(complete, NumberField) else complete._line
     module = np.frompyfunc(_carried, 2, 1)(np.array([g.rows for g in matrices]), K)
     for k, special in _specializations(K, module):
         if any(S.dimension == d * len(S.endomorphisms) for S in composition_factors(k, special)):
@@ -203,7 +202,7 @@ def _has_radical(K: ValuedField, algebra: Array) -> bool:
 def _roots(K: ValuedField, row: Sequence[Element], i: int) -> list[list[Element]]:
     """Linear equations for the x with Σ x_j^q row_j = 0, where q = p^i: the powers of the variable below q are
     independent over the q-th powers."""
-    line = line_of(K)
+    line = K._line
     q, root, one = K.characteristic**i, K.characteristic ** (-i % line.degree), K._integral(1)
     polynomials = _numerators(K, row)
 

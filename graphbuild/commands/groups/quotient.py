@@ -16,9 +16,9 @@ from graphbuild.complexes.homology import characteristic
 from graphbuild.core.errors import GraphbuildError, counted
 from graphbuild.core.limits import check_memory
 from graphbuild.core.numbers import digits
-from graphbuild.fields.laurent import polynomial_text
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
+from graphbuild.fields.printed import polynomial_text
 from graphbuild.formats.matrices.json_object import matrices_json
 from graphbuild.formats.text import load_json
 from graphbuild.groups.api import mentions

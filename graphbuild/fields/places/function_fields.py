@@ -138,7 +138,3 @@ def function_field(line: LaurentField, variable: str, place: Polynomial | None) 
     if place is not None and place.degree() > 1:
         return HigherPlace(line, variable, place)
     return (FinitePoint if line.characteristic else RationalPoint)(line, variable, place)
-
-
-def line_of(field: ValuedField) -> ValuedField:
-    return field._line

@@ -106,10 +106,6 @@ class AllMatroids:
         return [Matroid(p, x, scale, bases[k]) for x, k in zip(points, which[order].tolist(), strict=True)]
 
 
-def some_cells(p: Plucker, matroids: Iterable[Matroid], keep: Keep) -> MatroidCells:
-    return MatroidCells(p, 1, matroids, keep)
-
-
 def with_loops(p: Plucker, x: Sequence[int]) -> list[Any]:
     """A point on the elements that are not loops, as a point on all."""
     u: list[Any] = [INF] * p.size
