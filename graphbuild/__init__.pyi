@@ -90,10 +90,10 @@ from .groups.skeleton import Skeleton as Skeleton
 from .groups.skeleton import skeleton as skeleton
 from .groups.spectrum import Spectrum as Spectrum
 from .trees.comparison.consensus import consensus_tree as consensus_tree
-from .trees.comparison.consensus import tree_mean as tree_mean
 from .trees.comparison.geodesic import TreeGeodesic as TreeGeodesic
 from .trees.comparison.geodesic import tree_geodesic as tree_geodesic
 from .trees.comparison.mean import TreeMean as TreeMean
+from .trees.comparison.mean import tree_mean as tree_mean
 from .trees.comparison.metrics import robinson_foulds as robinson_foulds
 from .trees.comparison.metrics import tree_distances as tree_distances
 from .trees.comparison.species import species_tree as species_tree

@@ -1,20 +1,23 @@
-"""Many trees in a few arrays, so that work on all of them needs no loop over nodes."""
+"""Samples of trees in a few arrays, so that work on all of them needs no loop over nodes."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from fractions import Fraction
 from functools import cached_property
-from itertools import chain, compress
+from itertools import chain, compress, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphbuild.core.errors import GraphbuildError, located
-from graphbuild.core.numbers import Array, integer_array, magnitude, to_float
+from graphbuild.core.errors import GraphbuildError, counted, listed, located, quoted, warn
+from graphbuild.core.numbers import Array, Exact, exact, integer_array, magnitude, positive_weights, to_float
 from graphbuild.trees.distances import check_same_taxa
 from graphbuild.trees.labels import spelling
 from graphbuild.trees.lengths import scaled
-from graphbuild.trees.tree import Tree, with_common_names
+from graphbuild.trees.tree import Tree, TreesLike, as_trees
+from graphbuild.trees.weights import AT_END, weight_comments
 
 
 class Lengths(NamedTuple):
@@ -23,13 +26,6 @@ class Lengths(NamedTuple):
     values: Array
     unit: int
     known: Array
-
-    def floats(self) -> tuple[Array, int]:
-        """Floats and their unit. They are whole numbers, unless these would be too long."""
-        if self.values.dtype != object and self.unit < 2**53:
-            return self.values.astype(float), self.unit
-        to_float(magnitude(self.values) // self.unit)
-        return (self.values.astype(object) / self.unit).astype(float), 1
 
 
 class Forest:
@@ -52,24 +48,18 @@ class Forest:
         self.is_leaf[self.parents[parents >= 0]] = False
         self.leaves = np.flatnonzero(self.is_leaf)
         self.leaf_starts = np.searchsorted(self.leaves, self.starts)
-        self._name_leaves(trees)
+        self.most_common_leaves = sorted(np.diff(self.leaf_starts).tolist())[-2:][0]  # of any two trees
 
-    def _name_leaves(self, trees: Sequence[Tree]) -> None:
-        names = self._leaf_labels(trees)
-        distinct = list(filter(None, set(names)))
-        if len(set(map(spelling, distinct))) < len(distinct):
-            names = self._leaf_labels(with_common_names(trees))
+        names: list[Any] = list(compress(chain.from_iterable(tree.labels for tree in trees), self.is_leaf.tolist()))
+        if len(set(map(spelling, distinct := list(filter(None, set(names)))))) < len(distinct):
+            names = [name for tree in with_common_names(trees) for name in tree.taxa()]
+        for k, (start, stop) in enumerate(pairwise(self.leaf_starts.tolist())):
+            if len(own := set(names[start:stop])) < stop - start or None in own:
+                with self.in_tree(k):
+                    trees[k]._leaf_of_taxon()
         places = {name: k for k, name in enumerate(dict.fromkeys(names))}
         self.taxa: list[str] = list(places)
         self.taxon = np.fromiter(map(places.__getitem__, names), np.int64, len(names))
-        keys = np.sort(self.tree_of[self.leaves] * len(places) + self.taxon)
-        faulty = (keys[1:][keys[1:] == keys[:-1]] // len(places)).tolist()
-        for k in sorted(faulty + ([self.tree_of[self.leaves[names.index(None)]]] if None in places else []))[:1]:
-            with self.in_tree(k):
-                trees[k]._leaf_of_taxon()
-
-    def _leaf_labels(self, trees: Sequence[Tree]) -> list[Any]:
-        return list(compress(chain.from_iterable(tree.labels for tree in trees), self.is_leaf.tolist()))
 
     def __len__(self) -> int:
         return len(self.trees)
@@ -116,12 +106,81 @@ class Forest:
                 self.trees[k]._finite_length(int(v - self.starts[k]))
         return self.lengths
 
+    def float_lengths(self) -> tuple[Array, int]:
+        """Floats and their unit. They are whole numbers, unless these would be too long."""
+        values, unit, _ = self.finite_lengths()
+        if values.dtype != object and unit < 2**53:
+            return values.astype(float), unit
+        to_float(magnitude(values) // unit)
+        return (values.astype(object) / unit).astype(float), 1
+
     def depths(self) -> Array:
         """Of all nodes, in the unit of the lengths."""
         depths, above = self.finite_lengths().values, self.parents
         while ((higher := above[above]) != above).any():  # by doubling, up to the root
             depths, above = depths + depths[above], higher
         return depths
+
+
+def sample_of(trees: TreesLike, weights: Any, burnin: Any = 0, shared: bool = False) -> tuple[Forest, list[Exact]]:
+    given = as_trees(trees)
+    return sample(given, after_burnin(burnin, given), weights, shared=shared)
+
+
+def sample(
+    trees: Sequence[Tree], indices: Sequence[int], weights: Any, target: Tree | None = None, shared: bool = False
+) -> tuple[Forest, list[Exact]]:
+    """The trees at those indices and their weights, given those of all or None. A ``target`` follows, of weight 0."""
+    every = positive_weights(weights, len(trees), "tree")
+    comments = {weight_comments(tree._preamble) for tree in trees} if weights is None else set()
+    if len(comments) > 1 or not all(x.startswith(AT_END) for x in chain(*comments)):  # one score for all is no weight
+        for k, tree in enumerate(trees):
+            with located(f"tree {k + 1}"):
+                every[k] = tree.weight
+    if indices and not any(every[k] for k in indices):
+        raise GraphbuildError("every tree that is used has the weight 0; give other weights with --weights")
+    chosen = [(trees[k], f"{'tree' if target is None else 'replicate'} {k + 1}", every[k]) for k in indices]
+    chosen += [] if target is None else [(target, "the tree to be labelled", 0)]
+    forest = Forest([tree for tree, _, _ in chosen], [title for _, title, _ in chosen])
+    if not shared:
+        other_way = "use tree species" if target is None else "give --shared"
+        forest.check_same_taxa(f"all trees need the same leaves; cut the others off with tree prune, or {other_way}")
+    return forest, [weight for _, _, weight in chosen]
+
+
+def after_burnin(burnin: Any, trees: Sequence[Tree]) -> range:
+    """The indices of the trees that are not skipped. Below 1, or with %, the burn-in is a share."""
+    x, is_percent, count = read_share(burnin or 0, "the burn-in"), str(burnin).strip().endswith("%"), len(trees)
+    if x < 0 or (x > 1 and x % 1 and not is_percent):
+        raise GraphbuildError(f"the burn-in is {quoted(burnin)}; give a number of trees, or a fraction such as 0.25")
+    if (skip := math.floor(x * count if x < 1 or is_percent else x)) >= count > 0:
+        raise GraphbuildError(f"the burn-in {quoted(burnin)} leaves none of the {counted(count, 'tree')}")
+    return range(skip, count)
+
+
+def read_share(given: Any, what: str) -> Exact:
+    with located(what):
+        return Fraction(exact(text[:-1]), 100) if (text := str(given).strip()).endswith("%") else exact(given)
+
+
+def whole_weights(weights: Sequence[Exact]) -> Array:
+    return integer_array(scaled(weights)[0], growth=len(weights))
+
+
+def with_common_names(trees: Sequence[Tree]) -> list[Tree]:
+    """The trees with each taxon spelled as in the first tree that has it, unless one tree has both spellings."""
+    first: dict[str, str] = {}
+    names = filter(None, dict.fromkeys(chain.from_iterable(tree.taxa() for tree in trees)))
+    changes = {name: usual for name in names if (usual := first.setdefault(spelling(name), name)) != name}
+    for tree in trees if changes else ():
+        counts = Counter(map(spelling, filter(None, set(tree.taxa()))))
+        changes = {name: usual for name, usual in changes.items() if counts[spelling(name)] < 2}
+    if not changes:
+        return list(trees)
+    warn(
+        f"names that differ only in _ for a space, or in how an accent is encoded, are one taxon: {listed(changes, 3)}"
+    )
+    return [tree._with_labels(x and changes.get(x, x) for x in tree.labels) for tree in trees]
 
 
 def _short_decimals(lengths: list[Any]) -> tuple[Array, int] | None:

@@ -6,11 +6,10 @@ The tree libraries for Python read lengths as floats, and either recurse or drop
 import math
 import re
 from collections import Counter
-from collections.abc import Container, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate, chain, compress, count
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, compress, count
 from operator import add, itemgetter
-from typing import Any
 
 from graphbuild.core.errors import GraphbuildError, quoted, warn
 from graphbuild.core.numbers import exact
@@ -53,6 +52,15 @@ class Nodes:
     comments: list[tuple[str, ...]] = field(default_factory=list)
     preamble: tuple[str, ...] = ()  # the comments before the tree, such as &R
 
+    @staticmethod
+    def of(
+        parents: list[int], lengths: Sequence[Typed], labels: Sequence[str | None], is_flat: Sequence[bool] = ()
+    ) -> "Nodes":
+        """Labels and lengths may stop early. Clusters follow their children, and are contracted where they are flat."""
+        n, nothing = len(parents), [None] * len(parents)
+        nodes = Nodes(parents, [*lengths, *nothing][:n], [*labels, *nothing][:n], [()] * n)
+        return nodes.without([v for v in reversed(range(len(labels), n - 1)) if is_flat and is_flat[v]])
+
     def add(self, parent: int) -> int:
         self.parents.append(parent)
         self.lengths.append(None)
@@ -72,18 +80,15 @@ class Nodes:
 
     def without(self, gone: Sequence[int]) -> "Nodes":
         """The others, each hung from the nearest one above it. Among those that go, a parent must come first."""
-        if not gone:
-            return self
-        kept = [True] * len(self.parents)
+        above = [*range(len(self.parents)), -1]
         for v in gone:
-            kept[v] = False
-        index = [*accumulate(kept, initial=0), -1]
-        for v in gone:
-            index[v] = index[self.parents[v]]
-        columns: list[Any] = [list(compress(column, kept)) for column in (self.lengths, self.labels, self.comments)]
-        return Nodes(
-            [index[u] for u in compress(self.parents, kept)], columns[0], columns[1], columns[2], self.preamble
-        )
+            above[v] = above[self.parents[v]]
+        kept = [v for v, u in enumerate(above) if u == v]
+        return replace(self, parents=[above[u] for u in self.parents]).in_order(kept) if gone else self
+
+    def unmark(self, v: int, label: str) -> None:
+        """What seemed a mark is part of the name."""
+        self.labels[v], self.comments[v] = label, tuple(x for x in self.comments[v] if not x.startswith(MARK))
 
     def find_weight(self) -> None:
         """One that stands at the end is put before the tree, where edits keep it. Among supports, a number is one."""
@@ -111,10 +116,6 @@ class Nodes:
                     leaves.setdefault(tag, []).append(name)
         return next((tag for tag, names in leaves.items() for name in names if (tag, name) in others), None)
 
-    def add_root(self) -> None:
-        self.parents = [-1, *(parent + 1 for parent in self.parents)]
-        self.lengths, self.labels, self.comments = [None, *self.lengths], [None, *self.labels], [(), *self.comments]
-
 
 def place(text: str, position: int) -> str:
     return f"line {text.count(chr(10), 0, position) + 1}, column {position - text.rfind(chr(10), 0, position)}"
@@ -125,13 +126,6 @@ def comment_end(text: str, start: int) -> int:
     if (last := partner(text, start)) is None:
         raise GraphbuildError(f"{place(text, start)}: the comment that opens here is never closed")
     return last + 1
-
-
-def parse_newick(text: str) -> Iterator[Nodes]:
-    position = 0
-    while (found := parse_one(text, position)) is not None:
-        nodes, position = found
-        yield nodes
 
 
 def parse_one(text: str, position: int) -> tuple[Nodes, int] | None:
@@ -168,12 +162,10 @@ def _parse_one(text: str, position: int) -> tuple[Nodes, int] | None:
             tree.comments[v] += (_EDGE + mark[1][1:-1] if is_edge else MARK + mark[1],)
             if label is None:
                 continue
-        if comment and (
-            (start == name_end or (state == "start" and not is_first and _DOUBTFUL_GENUS.match(text, start)))
-            and (more := _BRACKETED.match(text, start))
-        ):
-            position, tree.comments[v] = more.end(), tuple(x for x in tree.comments[v] if not x.startswith(MARK))
-            tree.labels[v], state = text[name_start if start == name_end else start : position], "labelled"
+        is_genus = comment and state == "start" and not is_first and _DOUBTFUL_GENUS.match(text, start)
+        if comment and (start == name_end or is_genus) and (more := _BRACKETED.match(text, start)):
+            position, state = more.end(), "labelled"
+            tree.unmark(v, text[name_start if start == name_end else start : position])
             as_typed.pop(v, None)
         elif comment:
             position = comment_end(text, start)
@@ -219,18 +211,15 @@ def _parse_one(text: str, position: int) -> tuple[Nodes, int] | None:
             raise fault(f"{sign!r} stands outside all brackets")
         elif sign == ",":
             if not opened and outer_comma is None:
-                tree.add_root()
+                root = tree.parents[0] = tree.add(-1)
+                tree = tree.in_order([root, *range(root)])
                 v, outer_comma = v + 1, start
             v, state = tree.add(tree.parents[v]), "start"
         else:
             opened.pop()
             v, state = tree.parents[v], "closed"
-            if (
-                not opened
-                and outer_comma is None
-                and len(tree.parents) > 2
-                and (rest := _UNENDED.match(text, position))
-            ):
+            is_whole = not opened and outer_comma is None and len(tree.parents) > 2
+            if is_whole and (rest := _UNENDED.match(text, position)):
                 warn("a tree has no semicolon, and is taken to end with its line")
                 end = rest.end()
     else:
@@ -244,8 +233,10 @@ def _parse_one(text: str, position: int) -> tuple[Nodes, int] | None:
     if opened:
         start = opened[-1]
         raise fault("the bracket that opens here is never closed")
-    if as_typed:
-        _unmark_numbered_names(tree, as_typed)
+    names = Counter(tree.labels if as_typed else ())
+    if any(names[tree.labels[v]] > 1 for v in as_typed):  # in clone #1 and clone #2, the ends alone tell leaves apart
+        for v, label in as_typed.items():
+            tree.unmark(v, label)
     return tree, position
 
 
@@ -271,14 +262,6 @@ def _mark(label: str, word: str | None, state: str) -> tuple[str, str] | None:
     else:
         is_mark = bool(space) or mark[0] == "{" or state == "colon" or not rest
     return (rest, mark) if is_mark else None
-
-
-def _unmark_numbered_names(tree: Nodes, as_typed: dict[int, str]) -> None:
-    """In the names clone #1 and clone #2, the ends are no marks: they alone tell the leaves apart."""
-    names = Counter(tree.labels)
-    if any(names[tree.labels[v]] > 1 for v in as_typed):
-        for v, label in as_typed.items():
-            tree.labels[v], tree.comments[v] = label, tuple(x for x in tree.comments[v] if not x.startswith(MARK))
 
 
 def newick_label(label: str, spaced: Container[str] = ()) -> str:

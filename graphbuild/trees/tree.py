@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, chain, compress, count
+from itertools import accumulate, compress, count
 from operator import ne
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
@@ -17,15 +17,14 @@ from graphbuild.complexes.flag_complex import FlagComplex, edges_in_order
 from graphbuild.complexes.layout import equal_angle
 from graphbuild.complexes.paths import length_columns
 from graphbuild.complexes.vertices import Vertices
-from graphbuild.core.errors import GraphbuildError, LimitError, counted, listed, located, quoted, warn
-from graphbuild.core.numbers import Array, Exact, Number, exact, measured, positive_weights, simplest
+from graphbuild.core.errors import GraphbuildError, LimitError, counted, listed, quoted
+from graphbuild.core.numbers import Array, Exact, Number, exact, measured, simplest
 from graphbuild.core.results import Facts, Reported, Result
 from graphbuild.trees.annotations import support_kinds, support_table
 from graphbuild.trees.foreign import Foreign, NumberLike, foreign_nodes, is_foreign_tree, read_length
-from graphbuild.trees.labels import spelling
 from graphbuild.trees.lengths import Typed, as_number, exactly, is_ray, length_texts, operands
-from graphbuild.trees.newick import Nodes, format_newick, newick_labels, parse_newick
-from graphbuild.trees.weights import AT_END, weight_comments, weight_of, with_preamble
+from graphbuild.trees.newick import Nodes, format_newick, newick_labels, parse_one
+from graphbuild.trees.weights import weight_comments, weight_of, with_preamble
 
 if TYPE_CHECKING:
     import igraph
@@ -79,22 +78,13 @@ class Tree(Result, Reported):
     _preamble: tuple[str, ...]  # the comments before the tree
 
     def __init__(self, newick: TreeLike) -> None:
-        if isinstance(newick, Tree):
-            self.__dict__.update(newick.__dict__)
-            return
-        if not isinstance(newick, str):
-            self._set(foreign_nodes(newick))
-            return
-        if re.fullmatch(r"[^();]+\.\w+", newick):
-            raise GraphbuildError(f"{quoted(newick)} looks like the name of a file; read_trees reads one")
-        found = list(parse_newick(newick))
-        if len(found) != 1:
-            raise GraphbuildError(f"the text contains {len(found)} trees, but one is needed")
-        self._set(found[0])
-
-    def _set(self, nodes: Nodes) -> None:
-        self.parents, self.labels, self.comments = tuple(nodes.parents), tuple(nodes.labels), tuple(nodes.comments)
-        self._typed_lengths, self._preamble = tuple(nodes.lengths), nodes.preamble
+        if isinstance(newick, str):
+            if re.fullmatch(r"[^();]+\.\w+", newick):
+                raise GraphbuildError(f"{quoted(newick)} looks like the name of a file; read_trees reads one")
+            if len(found := as_trees(newick)) != 1:
+                raise GraphbuildError(f"the text contains {len(found)} trees, but one is needed")
+            newick = found[0]
+        vars(self).update(vars(newick if isinstance(newick, Tree) else Tree._in_preorder(foreign_nodes(newick))))
 
     @cached_property
     def lengths(self) -> tuple[Number | None, ...]:
@@ -123,7 +113,8 @@ class Tree(Result, Reported):
     @classmethod
     def _in_preorder(cls, nodes: Nodes) -> Self:
         tree: Self = cls.__new__(cls)
-        tree._set(nodes)
+        tree.parents, tree.labels, tree.comments = tuple(nodes.parents), tuple(nodes.labels), tuple(nodes.comments)
+        tree._typed_lengths, tree._preamble = tuple(nodes.lengths), nodes.preamble
         return tree
 
     @classmethod
@@ -343,12 +334,9 @@ class Tree(Result, Reported):
                 depths[v] += depths[parent]
         return depths
 
-    def _leaf_depth_range(self) -> tuple[Number, Number]:
-        tips = list(compress(self._depths(), self._is_leaf))
-        return as_number(min(tips)), as_number(max(tips))
-
     def _is_level(self, tolerance: Number = EQUIDISTANT) -> bool:
-        low, high = self._leaf_depth_range()
+        tips = list(compress(self._depths(), self._is_leaf))
+        low, high = as_number(min(tips)), as_number(max(tips))
         return high - low <= exact(tolerance) * high and min(self._finite_lengths()) >= 0
 
     def _with_lengths(self, lengths: Iterable[Typed]) -> Tree:
@@ -521,36 +509,9 @@ TreesLike: TypeAlias = Iterable[TreeLike] | TreeLike
 def as_trees(given: TreesLike) -> list[Tree]:
     """A list of trees, from one tree, a text of several, or any number of either."""
     if isinstance(given, str):
-        return [Tree._in_preorder(nodes) for nodes in parse_newick(given)]
-    if isinstance(given, Tree):
-        return [given]
+        trees, position = [], 0
+        while found := parse_one(given, position):
+            trees.append(Tree._in_preorder(found[0]))
+            position = found[1]
+        return trees
     return [Tree(given)] if is_foreign_tree(given) or not isinstance(given, Iterable) else list(map(Tree, given))
-
-
-def tree_weights(trees: Sequence[Tree], given: Any) -> list[Exact]:
-    """The weights that are given, or else the trees' own, of which some may be 0."""
-    if given is not None:
-        return positive_weights(given, len(trees), "tree")
-    weights: list[Exact] = [1] * len(trees)
-    comments = {weight_comments(tree._preamble) for tree in trees}
-    if len(comments) > 1 or not all(x.startswith(AT_END) for x in chain(*comments)):  # one score for all is no weight
-        for k, tree in enumerate(trees):
-            with located(f"tree {k + 1}"):
-                weights[k] = tree.weight
-    return weights
-
-
-def with_common_names(trees: Sequence[Tree]) -> list[Tree]:
-    """The trees with each taxon spelled as in the first tree that has it, unless one tree has both spellings."""
-    first: dict[str, str] = {}
-    names = filter(None, dict.fromkeys(chain.from_iterable(tree.taxa() for tree in trees)))
-    changes = {name: usual for name in names if (usual := first.setdefault(spelling(name), name)) != name}
-    for tree in trees if changes else ():
-        counts = Counter(map(spelling, filter(None, set(tree.taxa()))))
-        changes = {name: usual for name, usual in changes.items() if counts[spelling(name)] < 2}
-    if not changes:
-        return list(trees)
-    warn(
-        f"names that differ only in _ for a space, or in how an accent is encoded, are one taxon: {listed(changes, 3)}"
-    )
-    return [tree._with_labels(x and changes.get(x, x) for x in tree.labels) for tree in trees]

@@ -8,7 +8,6 @@ from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.numbers import Exact, exact, simplest
 
 AT_END = "&last="  # begins the comment that stands for PHYLIP's weight, among those before a tree
-NO_WEIGHT = "every tree that is used has the weight 0; give other weights with --weights"
 WEIGHT = re.compile(rf"\s*&[Ww](?![A-Za-z_])[\s=]*|{AT_END}")
 _AMONG_OTHERS = re.compile(r"(?is)^\s*(?=&).*(?:&W[\s=]|[&,]\s*weight\s*=)\s*([^\s,&]+).*")  # [&U &W 2], [&weight=2]
 BARE_NUMBER = re.compile(r"\s*(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+|/[0-9]+)?\s*")

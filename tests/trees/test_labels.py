@@ -6,8 +6,8 @@ import pytest
 
 import graphbuild as gb
 from graphbuild.core.errors import collected_warnings
+from graphbuild.trees.forest import with_common_names
 from graphbuild.trees.labels import is_support, support_values
-from graphbuild.trees.tree import with_common_names
 from tests.reference import random_tree
 
 

@@ -22,12 +22,12 @@ from graphbuild.commands.trees.shared import (
     trees_answer,
 )
 from graphbuild.core.numbers import Exact, measured
-from graphbuild.trees.comparison.consensus import Method, sample, share_needed, skipped, split_consensus
+from graphbuild.trees.comparison.consensus import Method, share_needed, split_consensus
 from graphbuild.trees.comparison.mean import mean_of
 from graphbuild.trees.comparison.metrics import Metric, distances_among
 from graphbuild.trees.comparison.species import species_of
 from graphbuild.trees.comparison.support import supported
-from graphbuild.trees.forest import Forest
+from graphbuild.trees.forest import Forest, after_burnin, sample
 from graphbuild.trees.space.median import median_of
 from graphbuild.trees.tree import Tree
 
@@ -57,7 +57,7 @@ class Files:
         others = map(self.source.other, self.replicates or filter(None, self.other))
         for source in others if self.replicates else [self.source, *others]:
             some = source.trees()
-            indices += range(len(trees) + skipped(self.burnin, len(some)), len(trees) + len(some))
+            indices += (len(trees) + k for k in after_burnin(self.burnin, some))
             trees += some
         return trees, indices
 
@@ -111,8 +111,8 @@ def consensus(
     if share is not None:
         return trees_answer([split_consensus(forest, kept, share, rooted)], more, ladderize)
     if method == "mean":
-        tree, variance, is_proved = mean_of(forest, kept, rooted)
-        return trees_answer([tree], more | {"variance": variance, "is_proved": is_proved}, ladderize)
+        tree, variance = mean_of(forest, kept, rooted)
+        return trees_answer([tree], more | {"variance": variance}, ladderize)
     tree, objective = median_of(forest, kept)
     return trees_answer([tree], more | {"objective": measured(objective)}, ladderize)
 

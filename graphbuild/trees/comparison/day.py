@@ -1,52 +1,116 @@
-"""Two trees compared on their common taxa in linear time, by Day's method.
+"""All pairs of some trees, each pair on its common taxa; and the splits that a pair shares, by Day's method.
 
 Number those taxa as they stand in the first tree. Then each of its clusters is a run of numbers, and a cluster of
 the second tree can be one of them only if it is a run too.
 """
 
-from typing import NamedTuple
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphbuild.core.cores import in_slices
+from graphbuild.core.cores import in_slices, stop_if_abandoned, thread_count, threads
 from graphbuild.core.kernels import Buffer, Float64_1D, Float64_2D, Int64_1D, Kernel, subroutine
+from graphbuild.core.limits import check_limit, limit
 from graphbuild.core.numbers import Array
 from graphbuild.trees.forest import Forest
 
+BUDGET = 2**24  # steps of a kernel between two looks at Ctrl-C
 
-def by_day(forest: Forest, lengths: Array, power: int, rooted: bool, normalize: bool) -> Array:
-    """For all pairs of trees, the sum over the splits of |difference of lengths|^power.
 
-    The power 0 stands for the count of the inner splits that only one has, which may be divided by those of both.
+class Restricted(NamedTuple):
+    """One tree of a pair. Below its node v are ``size[v]`` of the common leaves, from ``low[v]`` on."""
+
+    leaf_of: Int64_1D  # for each taxon, its leaf in the last tree here that had it
+    low: Int64_1D
+    size: Int64_1D
+    weight: Float64_1D
+
+
+class Pair(NamedTuple):
+    """The nodes of all trees in a row, each counting its parents from its own root; and room for two of the trees."""
+
+    starts: Int64_1D
+    parents: Int64_1D
+    taxon: Int64_1D
+    lengths: Float64_1D
+    a: Restricted
+    b: Restricted
+    order: Int64_1D  # the common leaf that is k-th in b is order[k]-th in a
+    counts: Int64_1D  # of the common leaves, and of the inner splits that only a and only b have
+    least: Int64_1D
+    most: Int64_1D
+    by_start: Int64_1D
+    by_end: Int64_1D
+
+
+def all_pairs(
+    kernel: Kernel, forest: Forest, lengths: Array, normalize: bool, room: Callable[[], Any], size: int, dtype: Any
+) -> Array:
+    """The distances that a kernel finds. Each thread gives it the arguments ``room()``, which take ``size`` bytes.
+
+    It compares the pairs from number k up to ``stop``. It goes on from a ``step`` of pair k, 0 being its start, and
+    returns the k and the step at which its budget ended. It writes out[i, j], and to out[j, i] what normalises that.
     """
-    trees, out = Trees.of(forest, lengths), np.zeros((len(forest), len(forest)))
+    m, n, nodes = len(forest), forest.most_common_leaves, int(np.diff(forest.starts).max()) + 3
+    check_limit("memory", size, f"the comparison of two trees of {n:,} leaves would take about {{}} bytes")
+    taxon, out = np.full(len(lengths), -1), np.zeros((m, m), dtype)
+    taxon[forest.leaves] = forest.taxon
+    trees = forest.starts, forest.parents - forest.roots[forest.tree_of], taxon, lengths
+    steps = 10 * (len(lengths) // m + (n * n if size else 0))
 
-    def fill(rows: range) -> None:
-        pair = Pair.room_for(forest)
-        _compare(10 * len(pair.low_a) * sum(rows), trees, power, rooted, normalize, rows.start, rows.stop, out, pair)
+    def fill(some: range) -> None:
+        a, b = (Restricted(np.full(len(forest.taxa), -1), *np.zeros((2, nodes), int), np.zeros(nodes)) for _ in "ab")
+        pair, more, k, step = Pair(*trees, a, b, *np.zeros((6, nodes), int)), room(), some.start, 0
+        while k < some.stop:
+            stop_if_abandoned()
+            k, step = kernel(steps * m * m // 2, pair, k, some.stop, step, BUDGET, *more, out)
 
-    in_slices(fill, len(forest), 10 * len(lengths), "trees")
-    return out
+    with threads(min(thread_count(), limit("memory") // max(size, 1))):
+        in_slices(fill, m * (m - 1) // 2, steps // 2, "pairs")
+    result = out.view(float) if normalize else out  # in place, since the matrix may fill most of the memory
+    for i in range(m):
+        result[i, :i] = result[:i, i] = out[i, :i] / np.where(out[:i, i], out[:i, i], 1) if normalize else out[i, :i]
+    return result
 
 
 @subroutine
-def _restrict(
-    parents: Buffer, taxon: Buffer, lengths: Buffer, holder: Buffer, other: int, power: int, rooted: bool,
-    low: Buffer, size: Buffer, weight: Buffer,
-) -> int:  # fmt: skip
-    """Cut a tree down to the taxa that the other holds, and count them. Node v keeps ``size[v]`` from ``low[v]`` on.
+def pair_at(k: int) -> tuple[int, int]:
+    """Number k of (1, 0), (2, 0), (2, 1), ..."""
+    i = int(1 + math.sqrt(1 + 8 * k)) // 2
+    return i, k - i * (i - 1) // 2
 
-    Of several branches with one split, one gets the sum of their weights, and the others get 0.
-    """
-    n, count = len(parents), 0
-    for v in range(n):
-        size[v] = 1 if taxon[v] >= 0 and holder[taxon[v]] == other else 0
-        low[v], weight[v] = count, lengths[v]
+
+@subroutine
+def restrict_pair(pair: Pair, i: int, j: int, power: int, rooted: bool) -> int:
+    """Make the trees i and j the pair, and count their common taxa. With the power 0, an inner split weighs 1."""
+    starts, taxon, a, b = pair.starts, pair.taxon, pair.a, pair.b
+    for tree, k in ((a, i), (b, j)):
+        for v in range(starts[k], starts[k + 1]):
+            if taxon[v] >= 0:
+                tree.leaf_of[taxon[v]] = v
+    _restrict(pair, a, i, b.leaf_of, j, power, rooted)
+    _restrict(pair, b, j, a.leaf_of, i, power, rooted)
+    for v, x in enumerate(taxon[starts[j] : starts[j + 1]]):
+        if x >= 0 and b.size[v]:
+            pair.order[b.low[v]] = a.low[a.leaf_of[x] - starts[i]]
+    pair.counts[0] = a.size[0]
+    return a.size[0]
+
+
+@subroutine
+def _restrict(pair: Pair, tree: Restricted, i: int, leaf_of: Buffer, j: int, power: int, rooted: bool) -> None:
+    """Cut tree i down to the taxa of tree j. Of several branches with one split, one gets all their weight."""
+    (_, low, size, weight), own = tree, slice(pair.starts[i], pair.starts[i + 1])
+    parents, lengths, start, stop, count = pair.parents[own], pair.lengths[own], pair.starts[j], pair.starts[j + 1], 0
+    for v, x in enumerate(pair.taxon[own]):
+        low[v], size[v], weight[v] = count, 1 if x >= 0 and start <= leaf_of[x] < stop else 0, lengths[v]
         count += size[v]
-    for v in range(n - 1, 0, -1):
+    for v in range(len(parents) - 1, 0, -1):
         size[parents[v]] += size[v]
     tops, left, right = 0, 0, 0
-    for v in range(n - 1, 0, -1):
+    for v in range(len(parents) - 1, 0, -1):
         if size[v] == size[parents[v]]:
             weight[parents[v]] += weight[v]
             weight[v] = 0
@@ -54,143 +118,99 @@ def _restrict(
             weight[v] = 0
         else:
             if power == 0:
-                weight[v] = 1 if 1 < size[v] < (count if rooted else count - 1) else 0
+                weight[v] = 1 if 1 < size[v] < count - (not rooted) else 0
             if size[parents[v]] == count:
                 tops, left, right = tops + 1, v, left
     if tops == 2 and not rooted:
         weight[left] += weight[right] if power else 0
         weight[right] = 0
     weight[0] = 0
-    return count
-
-
-class Trees(NamedTuple):
-    """The nodes of all trees in a row; each counts its parents from its own root."""
-
-    starts: Int64_1D
-    parents: Int64_1D
-    taxon: Int64_1D
-    lengths: Float64_1D
-
-    @staticmethod
-    def of(forest: Forest, lengths: Array) -> "Trees":
-        taxon = np.full(len(forest.parents), -1)
-        taxon[forest.leaves] = forest.taxon
-        return Trees(forest.starts, forest.parents - forest.roots[forest.tree_of], taxon, lengths)
-
-
-class Pair(NamedTuple):
-    """For the trees a and b of one pair: three arrays by taxon, and the others by node.
-
-    The common leaf that is k-th in b is ``order[k]``-th in a.
-    """
-
-    in_a: Int64_1D
-    in_b: Int64_1D
-    rank: Int64_1D
-    order: Int64_1D
-    low_a: Int64_1D
-    size_a: Int64_1D
-    low_b: Int64_1D
-    size_b: Int64_1D
-    least: Int64_1D
-    most: Int64_1D
-    by_start: Int64_1D
-    by_end: Int64_1D
-    weight_a: Float64_1D
-    weight_b: Float64_1D
-
-    @staticmethod
-    def room_for(forest: Forest) -> "Pair":
-        most = int(np.diff(forest.starts).max()) + 1
-        return Pair(*np.full((3, len(forest.taxa)), -1), *np.zeros((9, most), dtype=np.int64), *np.zeros((2, most)))
 
 
 @subroutine
-def restrict_pair(trees: Trees, i: int, j: int, power: int, rooted: bool, pair: Pair) -> int:
-    """Make the trees i and j the pair, on their common taxa, and count these."""
-    starts, parents, taxon, lengths = trees
-    in_a, in_b, rank, order, low_a, size_a, low_b, size_b, _, _, _, _, weight_a, weight_b = pair
-    a, b = slice(starts[i], starts[i + 1]), slice(starts[j], starts[j + 1])
-    for x in taxon[a]:
-        if x >= 0:
-            in_a[x] = i
-    for x in taxon[b]:
-        if x >= 0:
-            in_b[x] = j
-    count = _restrict(parents[a], taxon[a], lengths[a], in_b, j, power, rooted, low_a, size_a, weight_a)
-    _restrict(parents[b], taxon[b], lengths[b], in_a, i, power, rooted, low_b, size_b, weight_b)
-    for u, x in enumerate(taxon[a]):
-        if x >= 0:
-            rank[x] = low_a[u]
-    for v, x in enumerate(taxon[b]):
-        if x >= 0 and size_b[v]:
-            order[low_b[v]] = rank[x]
-    return count
-
-
-@subroutine
-def cancel_common(trees: Trees, i: int, j: int, power: int, rooted: bool, pair: Pair) -> tuple[float, float]:
+def cancel_common(pair: Pair, i: int, j: int, power: int, rooted: bool) -> tuple[float, float]:
     """The sum of |difference of weights|^power, and that of all weights. The common splits then get the weight 0."""
-    starts, parents, taxon, _ = trees
-    _, _, _, order, low_a, size_a, low_b, size_b, least, most, by_start, by_end, weight_a, weight_b = pair
-    parents_a, parents_b, count = parents[starts[i] : starts[i + 1]], parents[starts[j] : starts[j + 1]], size_a[0]
+    starts, parents, taxon, _, a, b, order, counts, least, most, by_start, by_end = pair
+    parents_a, parents_b, count = parents[starts[i] : starts[i + 1]], parents[starts[j] : starts[j + 1]], counts[0]
 
     # A first child is the only one of its kind with its end, and any other child with its start.
     for k in range(count + 1):
         by_start[k] = by_end[k] = 0
     both = total = 0.0
     for u in range(len(parents_a)):
-        if weight_a[u] != 0:
-            both += weight_a[u]
-            if low_a[u] == low_a[parents_a[u]]:
-                by_end[low_a[u] + size_a[u]] = u
+        if a.weight[u] != 0:
+            both += a.weight[u]
+            if a.low[u] == a.low[parents_a[u]]:
+                by_end[a.low[u] + a.size[u]] = u
             else:
-                by_start[low_a[u]] = u
+                by_start[a.low[u]] = u
 
     # Without a root, a split goes by its side away from the last taxon, which is the pivot in tree b.
     pivot = -1
     for v in range(len(parents_b)):
         least[v], most[v] = count, -1
-        if taxon[starts[j] + v] >= 0 and size_b[v]:
-            least[v] = most[v] = order[low_b[v]]
+        if taxon[starts[j] + v] >= 0 and b.size[v]:
+            least[v] = most[v] = order[b.low[v]]
             if most[v] == count - 1 and not rooted:
-                pivot = low_b[v]
+                pivot = b.low[v]
     for v in range(len(parents_b) - 1, 0, -1):
-        if not low_b[v] <= pivot < low_b[v] + size_b[v]:
+        if not b.low[v] <= pivot < b.low[v] + b.size[v]:
             p = parents_b[v]
             least[p], most[p] = min(least[p], least[v]), max(most[p], most[v])
     outer_least, outer_most = count, -1
     for v in range(len(parents_b)):
-        low, high, size = least[v], most[v], size_b[v]
-        if low_b[v] <= pivot < low_b[v] + size:
+        low, high, size = least[v], most[v], b.size[v]
+        if b.low[v] <= pivot < b.low[v] + size:
             low, high, size = outer_least, outer_most, count - size
             outer_least, outer_most = min(low, least[v]), max(high, most[v])
-        if weight_b[v] == 0:
+        if b.weight[v] == 0:
             continue
         u = 0
         if high - low + 1 == size:
-            if size_a[by_start[low]] == size:
+            if a.size[by_start[low]] == size:
                 u = by_start[low]
-            elif size_a[by_end[high + 1]] == size:
+            elif a.size[by_end[high + 1]] == size:
                 u = by_end[high + 1]
-            elif low == 0 and not rooted and size_a[by_start[size]] == count - size:
+            elif low == 0 and not rooted and a.size[by_start[size]] == count - size:
                 u = by_start[size]
-        gap, weight_a[u] = abs(weight_a[u] - weight_b[v]), 0
-        total, both = total + (gap * gap if power == 2 else gap), both + weight_b[v]
+        gap, a.weight[u] = abs(a.weight[u] - b.weight[v]), 0
+        total, both = total + (gap * gap if power == 2 else gap), both + b.weight[v]
         if u:
-            weight_b[v] = 0
+            b.weight[v] = 0
     for u in range(len(parents_a)):
-        total += weight_a[u] * weight_a[u] if power == 2 else abs(weight_a[u])
+        total += a.weight[u] * a.weight[u] if power == 2 else abs(a.weight[u])
     return total, both
 
 
+@subroutine
+def own_splits(pair: Pair, i: int, j: int, power: int, rooted: bool) -> tuple[float, int, int]:
+    """The sum of ``cancel_common``, and how many inner splits each tree has left, at the front of its arrays."""
+    total = cancel_common(pair, i, j, power, rooted)[0]
+    for (_, low, size, weight), k, side in ((pair.a, i, 1), (pair.b, j, 2)):
+        p = 0
+        for v in range(pair.starts[k + 1] - pair.starts[k]):
+            if weight[v] != 0 and 1 < size[v] < pair.counts[0] - (not rooted):
+                low[p], size[p], weight[p], p = low[v], size[v], weight[v], p + 1
+        pair.counts[side] = p
+    return total, pair.counts[1], pair.counts[2]
+
+
+@subroutine
+def count_before(pair: Pair, u: int, before: Buffer, at: int) -> None:
+    """before[at + k] is how many of the first k leaves of b lie in clade u of a. So each overlap is a difference."""
+    order, low, stop = pair.order, pair.a.low[u], pair.a.low[u] + pair.a.size[u]
+    count = before[at] = 0
+    for k in range(pair.counts[0]):
+        count += low <= order[k] < stop
+        before[at + k + 1] = count
+
+
 @Kernel
-def _compare(
-    trees: Trees, power: int, rooted: bool, normalize: bool, start: int, stop: int, out: Float64_2D, pair: Pair
-) -> None:
-    for i in range(start, stop):
-        for j in range(i):
-            restrict_pair(trees, i, j, power, rooted, pair)
-            total, both = cancel_common(trees, i, j, power, rooted, pair)
-            out[i, j] = out[j, i] = total / both if normalize and both else total
+def differences(
+    pair: Pair, k: int, stop: int, step: int, budget: int, power: int, rooted: bool, out: Float64_2D
+) -> tuple[int, int]:
+    while k < stop and budget > 0:
+        (i, j), k, budget = pair_at(k), k + 1, budget - 10 * len(pair.order)
+        restrict_pair(pair, i, j, power, rooted)
+        out[i, j], out[j, i] = cancel_common(pair, i, j, power, rooted)
+    return k, step

@@ -10,22 +10,32 @@ import numpy as np
 
 from graphbuild.core.cores import in_slices, stop_if_abandoned
 from graphbuild.core.errors import GraphbuildError, located, quoted
-from graphbuild.core.kernels import Bool_2D, Float64_1D, Float64_2D, Int64_1D, Int64_2D, Kernel
+from graphbuild.core.kernels import Buffer, Float64_1D, Float64_2D, Int64_1D, Int64_2D, Kernel, subroutine
 from graphbuild.core.limits import check_limit, check_memory
 from graphbuild.core.numbers import Array, exact
 from graphbuild.core.progress import tracked
 from graphbuild.core.results import pickled
-from graphbuild.trees.comparison.nesting import nested
-from graphbuild.trees.comparison.overlaps import BUDGET
-from graphbuild.trees.comparison.owen_provan import NORM, OTHER_NORM, PART, SQUARE, Parts, begin, divide, scaled_lengths
+from graphbuild.trees.comparison.day import BUDGET
+from graphbuild.trees.comparison.owen_provan import TOP, Parts, begin, divide, room_for, scaled_lengths
 from graphbuild.trees.comparison.split_table import SplitTable
 from graphbuild.trees.editing import pruned
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest
+from graphbuild.trees.forest import Forest, with_common_names
 from graphbuild.trees.newick import Nodes
-from graphbuild.trees.tree import Tree, TreeLike, with_common_names
+from graphbuild.trees.tree import Tree, TreeLike
 
 _INSTANT = 1e-12  # times that differ by less are one
+
+
+class Entries(NamedTuple):
+    """Those of a table of splits, for kernels. Leaf k of tree j is the taxon x = taxa[j, k], and places[j, x] is k."""
+
+    taxa: Int64_2D
+    places: Int64_2D
+    trees: Int64_1D
+    firsts: Int64_1D
+    sizes: Int64_1D
+    squares: Float64_1D
 
 
 class Points:
@@ -33,87 +43,82 @@ class Points:
 
     def __init__(self, forest: Forest, rooted: bool) -> None:
         by_node, self.scale = scaled_lengths(forest)
-        self.forest, self.n, self.table = forest, len(forest.taxa), SplitTable(forest, rooted)
-        self.lengths = self.table.sums(by_node)
-        self.starts = np.searchsorted(self.table.trees, np.arange(len(forest) + 1))
+        self.forest, self.n, self.table = forest, len(forest.taxa), (table := SplitTable(forest, rooted))
+        self.lengths = table.sums(by_node)
+        self.inner = np.flatnonzero((table.splits >= self.n) & (self.lengths > 0))
+        places = table.taxa.argsort()
+        self.entries = Entries(table.taxa, places, table.trees, table.firsts, table.sizes, self.lengths**2)
 
-    def overlaps(self, split: int) -> Array:
-        """How many taxa it has in common with each split. Those of the leaves count as empty."""
-        table, n, taxa = self.table, self.n, self.forest.taxon.reshape(-1, self.n)
-        is_member = np.zeros(n, dtype=bool)
-        is_member[taxa[table.homes[split], (table.firsts[split] + np.arange(table.sizes[split])) % n]] = True
-        before = np.append(0, np.cumsum(is_member[taxa]))
-        home, stop = table.homes * n, table.firsts + table.sizes
-        wrapped = before[home + np.maximum(stop - n, 0)] - before[home]
-        return before[home + np.minimum(stop, n)] - before[home + table.firsts] + wrapped
+    def starts(self, entries: Array) -> Array:
+        """Where those of each tree begin."""
+        return np.searchsorted(self.table.trees[entries], np.arange(len(self.forest) + 1))
 
-    def crossings(self, splits: Array) -> Array:
-        """Whether each of these crosses each split of the table."""
-        size = len(splits) * (self.table.count + 24 * max(len(splits), self.n, len(self.forest)))
-        check_limit("memory", size, f"geodesics between these trees of {self.n:,} leaves would take about {{}} bytes")
-        out, sizes = np.zeros((len(splits), self.table.count), dtype=bool), self.table.sizes
-        for row, split in tracked(zip(out, splits.tolist(), strict=True), "splits", len(splits)):
-            common = self.overlaps(split)
-            row[:] = (common > 0) & (common < np.minimum(sizes, sizes[split]))
-        return out
+    def ratios(self, splits: Array, lengths: Array, entries: Array) -> tuple[Array, Array]:
+        """On the geodesics from the point with these splits and lengths to all trees, cut down to those entries.
 
-    def ratios(self, crossings: Array, lengths: Array) -> tuple[Array, Array, Array]:
-        """On the geodesics to all trees from the point with these crossings and lengths, the other norm over its own.
-
-        That comes for each tree and each split of the point, with the numbers of their parts, and for each entry.
+        The norm of the other side of a part over its own comes for each tree and each split, and for each entry.
         """
-        m, p, q = len(self.forest), len(lengths), int(np.diff(self.starts).max())
-        found = _Ratios(np.zeros((m, p)), np.zeros((m, p), dtype=np.int64), np.zeros(len(self.lengths)))
-        entries = self.starts, self.table.splits, self.lengths
+        starts, own = self.starts(entries), self.table.entry_of[splits]
+        m, p, q = len(self.forest), len(splits), int(np.diff(starts).max())
+        what = f"geodesics with {p:,} splits of these trees would take about {{}} bytes"
+        check_limit("memory", 24 * p * max(p, q, m), what)
+        found = np.zeros((m, p)), np.zeros(len(entries))
 
         def fill(trees: range) -> None:
-            parts, j, step = Parts.room_for(p, q), trees.start, 0
-            parts.values[SQUARE, :p] = lengths**2
+            parts, before, j, step = room_for(p, q), np.zeros(self.n + 1, int), trees.start, 0
+            parts.A.square[:p] = lengths**2
             while j < trees.stop:
                 stop_if_abandoned()
-                j, step = _ratios(10 * m * p * q, crossings, *entries, j, trees.stop, step, parts, found)
+                given = self.entries, own, entries, starts[: trees.stop + 1], before
+                j, step = _ratios(10 * m * p * self.n, *given, j, step, parts, *found)
 
-        in_slices(fill, m, 10 * p * q, "trees")
+        in_slices(fill, m, 10 * p * self.n, "trees")
         return found
 
     def tree(self, lengths: Array, digits: int) -> Tree:
         """From the lengths of all splits, of which the positive ones are compatible."""
-        parents, splits = nested(self.forest, self.table, self.n + np.flatnonzero(lengths[self.n :]))
+        parents, splits = self.table.nested(self.n + np.flatnonzero(lengths[self.n :]))
         typed = [None if s < 0 else float(f"{lengths[s] * self.scale:.{digits}g}") for s in splits]
-        labels = [*self.forest.taxa, *[None] * (len(parents) - self.n)]
         whole = [int(x) if x is not None and x < 2**53 and x.is_integer() else x for x in typed]
-        return Tree._by_first_leaf(Nodes(parents, list(whole), labels, [()] * len(parents)), self.n)
+        return Tree._by_first_leaf(Nodes.of(parents, whole, self.forest.taxa), self.n)
 
 
-class _Ratios(NamedTuple):
-    ratios: Float64_2D
-    numbers: Int64_2D
-    of_entries: Float64_1D
+@subroutine
+def crossings(entries: Entries, e: int, others: Buffer, before: Buffer, out: Buffer, row: int) -> None:
+    """Write to a row whether entry e crosses each of some others, which are those of one tree."""
+    taxa, places, trees, firsts, sizes, _ = entries
+    n, home, first, size, count = taxa.shape[1], trees[e], firsts[e], sizes[e], 0
+    tree = trees[others[0]]
+    for k in range(n):  # before[k] counts the first k leaves of that tree on the side of e
+        at = places[home, taxa[tree, k]] - first
+        count += (at + n < size) | ((at >= 0) & (at < size))
+        before[k + 1] = count
+    for k, f in enumerate(others):
+        stop = firsts[f] + sizes[f]
+        common = before[min(stop, n)] - before[firsts[f]] + before[max(stop - n, 0)]
+        out[row, k] = (common > 0) & (common < min(size, sizes[f]))
 
 
 @Kernel
 def _ratios(
-    crossings: Bool_2D, starts: Int64_1D, splits: Int64_1D, lengths: Float64_1D, j: int, stop: int, step: int,
-    parts: Parts, found: _Ratios,
+    entries: Entries, own: Int64_1D, chosen: Int64_1D, starts: Int64_1D, before: Int64_1D, j: int, step: int,
+    parts: Parts, of_own: Float64_2D, of_chosen: Float64_1D,
 ) -> tuple[int, int]:  # fmt: skip
-    (ratios, numbers, of_entries), values, p, budget = found, parts.values, len(crossings), BUDGET
-    while j < stop and budget > 0:
-        first, q = starts[j], starts[j + 1] - starts[j]
+    p, budget = len(own), BUDGET
+    while j < len(starts) - 1 and budget > 0:
+        others = chosen[starts[j] : starts[j + 1]]
         if step == 0:
-            for f in range(q):
-                values[SQUARE + 1, f] = lengths[first + f] ** 2
-            for e in range(p):
-                for f in range(q):
-                    parts.crosses[e, f] = crossings[e, splits[first + f]] & (lengths[first + f] > 0)
-            begin(parts, p, q)
-        step, budget = 1, divide(parts, budget) - p * q
-        if parts.state[0] == 0:
-            for e in range(p):
-                if values[OTHER_NORM, e]:
-                    ratios[j, e], numbers[j, e] = values[OTHER_NORM, e] / values[NORM, e], parts.places[PART, e]
-            for f in range(q):
-                if values[OTHER_NORM + 1, f]:
-                    of_entries[first + f] = values[OTHER_NORM + 1, f] / values[NORM + 1, f]
+            for k, f in enumerate(others):
+                parts.B.square[k] = entries.squares[f]
+            for k in range(p if len(others) else 0):
+                crossings(entries, own[k], others, before, parts.crosses, k)
+            begin(parts, p, len(others))
+        step, budget = 1, divide(parts, budget) - p * len(before)
+        if parts.state[TOP] == 0:
+            for k in range(p):
+                of_own[j, k] = parts.A.ratio[k]
+            for k in range(len(others)):
+                of_chosen[starts[j] + k] = parts.B.ratio[k]
             j, step = j + 1, 0
     return j, step
 
@@ -141,10 +146,10 @@ class TreeGeodesic:
         self._points, self._rooted = (points := Points(forest, rooted)), rooted
         table, (self._ends, self._ratios) = points.table, np.zeros((2, 2, points.table.count))
         self._ends[table.trees, table.splits] = points.lengths
-        own = np.flatnonzero((self._ends[0] > 0) & (self._ends[1] == 0) & (table.sizes > 0))
-        ratios, _, of_entries = points.ratios(points.crossings(own), self._ends[0, own])
-        self._ratios[table.trees, table.splits], self._ratios[0, own] = of_entries, ratios[1]
-        a, b = self._ends
+        (a, b), inner = self._ends, table.splits[points.inner]
+        old, new = inner[b[inner] == 0], points.inner[a[inner] == 0]
+        ratios, self._ratios[1, table.splits[new]] = points.ratios(old, a[old], new)
+        self._ratios[0, old] = ratios[1]
         self.length: float = float(np.sqrt(((a - b) ** 2 + 2 * a * a * self._ratios[0]).sum()) * points.scale)
 
     def __call__(self, t: NumberLike) -> Tree:

@@ -11,14 +11,13 @@ from graphbuild.core.kernels import Float64_1D, Float64_2D, Int64_1D, Kernel
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array
 from graphbuild.trees.comparison.clustering import clustering_distances
-from graphbuild.trees.comparison.consensus import skipped
-from graphbuild.trees.comparison.day import by_day
+from graphbuild.trees.comparison.day import all_pairs, differences
 from graphbuild.trees.comparison.owen_provan import geodesic_distances
 from graphbuild.trees.comparison.quartets import quartet_distances
 from graphbuild.trees.comparison.split_table import SplitTable
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest
+from graphbuild.trees.forest import Forest, after_burnin
 from graphbuild.trees.space.vectors import TreeVectors
 from graphbuild.trees.tree import Tree, TreeLike, TreesLike, as_trees
 
@@ -71,7 +70,7 @@ def tree_distances(
     3
     """
     given = as_trees(trees)
-    return distances_among(given, range(skipped(burnin, len(given)), len(given)), metric, rooted, shared, normalize)
+    return distances_among(given, after_burnin(burnin, given), metric, rooted, shared, normalize)
 
 
 def distances_among(
@@ -97,9 +96,9 @@ def distances_among(
     elif metric == "geodesic":
         found = geodesic_distances(forest, bool(rooted)), 1
     elif metric in _POWERS:
-        found = _split_distances(forest, _POWERS[metric], rooted, normalize)
+        found = _split_distances(forest, _POWERS[metric], bool(rooted), normalize)
     else:
-        found = (quartet_distances if metric == "quartet" else clustering_distances)(forest, bool(normalize)), 1
+        found = (quartet_distances if metric == "quartet" else clustering_distances)(forest, normalize), 1
     needed = 4 - bool(rooted) if metric in _TOPOLOGICAL else 2 + (metric == "tropical")
     return _without_small_overlaps(DistanceMatrix._of(*found, list(map(str, names))), forest, needed)
 
@@ -143,14 +142,14 @@ def _without_small_overlaps(D: DistanceMatrix, forest: Forest, needed: int) -> D
 
 def _split_distances(forest: Forest, power: int, rooted: bool, normalize: bool) -> tuple[Array, int]:
     """The matrix and its denominator. The sums are of floats, which are exact while they are whole and below 2^53."""
-    lengths, unit = forest.finite_lengths().floats() if power else (np.zeros(len(forest.parents)), 1)
+    lengths, unit = forest.float_lengths() if power else (np.zeros(len(forest.parents)), 1)
     if abs(lengths).max() > _MAX_LENGTH:
         raise LimitError(f"a length is past the limit of {_MAX_LENGTH} for this metric")
     # To number all splits costs a pass for every 64 taxa, and then makes each pair much cheaper.
     if forest.has_one_set_of_taxa and len(forest) > 2 + len(forest.taxa) // 64:
-        out = _by_table(forest, lengths, power, bool(rooted), bool(normalize))
+        out = _by_table(forest, lengths, power, rooted, normalize)
     else:
-        out = by_day(forest, lengths, power, bool(rooted), bool(normalize))
+        out = all_pairs(differences, forest, lengths, normalize, lambda: (power, rooted), 0, float)
     if power == 2:
         return np.divide(np.sqrt(out, out=out), unit, out=out), 1
     is_rounded = power and (unit != forest.lengths.unit or np.add.reduceat(abs(lengths), forest.roots).max() >= 2**51)
@@ -162,7 +161,7 @@ def _split_distances(forest: Forest, power: int, rooted: bool, normalize: bool) 
 
 
 def _by_table(forest: Forest, lengths: Array, power: int, rooted: bool, normalize: bool) -> Array:
-    """Like ``by_day``. Each tree of a pair brings the part of its own splits, and half of that of the common ones."""
+    """Each tree of a pair brings the part of its own splits, and half of that of the common ones."""
     m, out = len(forest), np.zeros((len(forest), len(forest)))
     table = SplitTable(forest, rooted)
     weights = table.sums(lengths) if power else 1.0 * (table.splits >= len(forest.taxa))

@@ -5,15 +5,12 @@ where the pairs trade roles. Let M_ij be the number of leaves on branch i of one
 quartets that both nodes see in that way are counted by a polynomial in M.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from graphbuild.core.errors import LimitError
 from graphbuild.core.kernels import Buffer, Int32_1D, Int64_2D, Kernel, subroutine
 from graphbuild.core.numbers import Array
-from graphbuild.trees.comparison.day import Pair, Trees, restrict_pair
-from graphbuild.trees.comparison.overlaps import count_before, fill_pairs, most_common_leaves
+from graphbuild.trees.comparison.day import Pair, all_pairs, count_before, pair_at, restrict_pair
 from graphbuild.trees.forest import Forest
 
 MAX_LEAVES = 30_000  # every sum stays below a few times n^4, and so within 63 bits
@@ -22,28 +19,17 @@ _FIRST, _NEXT, _SUMS, _RESTS, _GRAM, _COUNTS = 0, 2, 4, 6, 8, 9
 _RESOLVED, _ALIKE, _UNLIKE = 0, 2, 3
 
 
-class _Room(NamedTuple):
-    before: Int32_1D
-    table: Int32_1D
-    numbers: Int64_2D
-
-
 def quartet_distances(forest: Forest, normalize: bool) -> Array:
-    if (n := most_common_leaves(forest)) > MAX_LEAVES:
+    if (n := forest.most_common_leaves) > MAX_LEAVES:
         raise LimitError(
             f"the trees have {n:,} leaves, past the limit of {MAX_LEAVES:,} for quartets; prune them, or use rf"
         )
     degree, nodes = min(int(np.bincount(forest.parents).max()), n) + 1, int(np.diff(forest.starts).max())
-    out = np.zeros((len(forest), len(forest)), dtype=np.int64)
 
-    def room() -> _Room:
-        before, table = np.zeros((2, (degree + 1) * (n + 2)), dtype=np.int32)
-        return _Room(before, table, np.zeros((_COUNTS + 1, nodes + 4), dtype=np.int64))
+    def room() -> list[Array]:
+        return [*np.zeros((2, (degree + 1) * (n + 2)), np.int32), np.zeros((_COUNTS + 1, nodes + 4), np.int64)]
 
-    fill_pairs(_quartets, forest, np.zeros(len(forest.parents)), 8 * degree * n, room, out)
-    distances, quartets = np.tril(out), np.triu(out).T
-    half = distances / np.maximum(quartets, 1) if normalize else distances
-    return half + half.T
+    return all_pairs(_quartets, forest, np.zeros(len(forest.parents)), normalize, room, 8 * degree * n, np.int64)
 
 
 @subroutine
@@ -118,14 +104,14 @@ def _unlike(M: Buffer, p: int, q: int, n: int, numbers: Buffer) -> int:
 
 @Kernel
 def _quartets(
-    trees: Trees, pair: Pair, i: int, j: int, u: int, budget: int, room: _Room, out: Int64_2D
+    pair: Pair, k: int, stop: int, u: int, budget: int, before: Int32_1D, M: Int32_1D, numbers: Int64_2D, out: Int64_2D
 ) -> tuple[int, int]:
-    """A step is a node u of tree i. The distance goes below the diagonal, and the number of all quartets above it."""
-    (starts, parents, _, _), (before, M, numbers) = trees, room
-    order, low_a, size_a, low_b, size_b = pair.order, pair.low_a, pair.size_a, pair.low_b, pair.size_b
-    while j < i and budget > 0:
+    """A step is a node u of tree i. The distance is normalised by the number of all quartets."""
+    starts, parents, size_a, low_b, size_b = pair.starts, pair.parents, pair.a.size, pair.b.low, pair.b.size
+    while k < stop and budget > 0:
+        i, j = pair_at(k)
         if u == 0:
-            restrict_pair(trees, i, j, 0, False, pair)
+            restrict_pair(pair, i, j, 0, False)
             numbers[_COUNTS, _RESOLVED] = _link(parents[starts[i] : starts[i + 1]], size_a, 0, numbers)
             numbers[_COUNTS, _RESOLVED + 1] = _link(parents[starts[j] : starts[j + 1]], size_b, 1, numbers)
             numbers[_COUNTS, _ALIKE] = numbers[_COUNTS, _UNLIKE] = 0
@@ -136,15 +122,15 @@ def _quartets(
         while u < starts[i + 1] - starts[i] and budget > 0:
             child, p, budget = numbers[_FIRST, u], 0, budget - 1
             while child and size_a[child] < size_a[u]:
-                count_before(order, n, low_a[child], size_a[child], before, p * (n + 1))
+                count_before(pair, child, before, p * (n + 1))
                 numbers[_SUMS, p], child, p = size_a[child], numbers[_NEXT, child], p + 1
             numbers[_SUMS, p] = n - size_a[u]
             for v in range(nodes if p else 0):
                 if size_b[v] < 2:
                     continue
                 overlap, low, high = 0, low_b[v], low_b[v] + size_b[v]
-                for k in range(p):
-                    overlap += before[k * (n + 1) + high] - before[k * (n + 1) + low]
+                for row in range(p):
+                    overlap += before[row * (n + 1) + high] - before[row * (n + 1) + low]
                 if overlap == 0:  # disjoint clades see no quartet together
                     continue
                 child, q = numbers[_FIRST + 1, v], 0
@@ -159,8 +145,8 @@ def _quartets(
         if u == starts[i + 1] - starts[i]:
             alike, unlike = numbers[_COUNTS, _ALIKE] // 8, numbers[_COUNTS, _UNLIKE] // 4
             out[i, j] = in_a + in_b - 2 * alike - unlike if may_share_stars else quartets - alike
-            out[j, i], j, u = quartets, j + 1, 0
-    return j, u
+            out[j, i], k, u = quartets, k + 1, 0
+    return k, u
 
 
 @subroutine

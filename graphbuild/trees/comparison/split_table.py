@@ -1,7 +1,8 @@
-"""The splits of many trees on the same taxa, numbered so that equal splits have one number."""
+"""The splits of many trees on the same taxa, numbered so that equal splits have one number; and their trees."""
 
 import numpy as np
 
+from graphbuild.core.kernels import Int64_1D, Int64_2D, Kernel
 from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
 from graphbuild.trees.forest import Forest
@@ -11,8 +12,9 @@ class SplitTable:
     """One entry for each tree and each of its splits, with the arrays ``trees`` and ``splits``, sorted by both.
 
     Splits 0 to n - 1 are those of the leaves; the others are numbered as they first appear. Without a root a split
-    is known by its side away from taxon 0, and the two branches at a root are one. That side is a run of ``sizes[s]``
-    leaves from leaf ``firsts[s]`` in the tree ``homes[s]``, which may go on from its last leaf to its first.
+    is known by its side away from taxon 0, and the two branches at a root are one. For entry e that side is a run of
+    ``sizes[e]`` leaves from leaf ``firsts[e]`` of its tree, which may go on from the last leaf to the first.
+    Split s has the entry ``entry_of[s]``. The split of node v is ``by_node[v]``, or -1 if all taxa lie below it.
     """
 
     def __init__(self, forest: Forest, rooted: bool) -> None:
@@ -25,27 +27,42 @@ class SplitTable:
 
         splits = np.where(sizes == 1, forest.taxon[trees * n + starts], 0)
         inner = np.flatnonzero((sizes > 1) & (sizes < n - (not rooted)))
-        numbers, earliest = _numbered(forest.taxon, n, first[inner], stop[inner], turned[inner])
-        splits[inner], self.count = n + numbers, n + len(earliest)
-        self.homes, self.firsts, self.sizes = (np.pad(x[inner[earliest]], (n, 0)) for x in (trees, starts, sizes))
+        splits[inner] = n + _numbered(forest.taxon, n, first[inner], stop[inner], turned[inner])
+        self.taxa, self.count = forest.taxon.reshape(-1, n), int(splits.max(initial=n - 1)) + 1
 
-        self._node_count, order = len(forest.parents), np.argsort(keys := trees * self.count + splits)
+        order = np.argsort(keys := trees * self.count + splits)
         self._nodes, self._cuts = nodes[order], np.flatnonzero(np.diff(keys[order], prepend=-1))
-        self.trees, self.splits = trees[order[self._cuts]], splits[order[self._cuts]]
-
-    def by_node(self) -> Array:
-        """The split of the branch above each node of the forest, or -1 where all taxa lie below it."""
-        splits = np.full(self._node_count, -1)
-        splits[self._nodes] = np.repeat(self.splits, np.diff(self._cuts, append=len(self._nodes)))
-        return splits
+        kept = order[self._cuts]
+        self.trees, self.splits, self.firsts, self.sizes = trees[kept], splits[kept], starts[kept], sizes[kept]
+        self.entry_of, self.by_node = np.zeros(self.count, int), np.full(len(forest.parents), -1)
+        self.entry_of[self.splits], self.by_node[nodes] = np.arange(len(self.splits)), splits
 
     def sums(self, by_node: Array) -> Array:
         """For each entry, the sum over the branches that make its split."""
         return np.add.reduceat(by_node[self._nodes], self._cuts)
 
+    def totals(self, by_entry: Array) -> Array:
+        """For each split, the sum over its entries."""
+        totals = np.zeros(self.count, dtype=by_entry.dtype)
+        np.add.at(totals, self.splits, by_entry)
+        return totals
 
-def _numbered(taxon: Array, n: int, first: Array, stop: Array, turned: Array) -> tuple[Array, Array]:
-    """A number for each set taxon[first:stop], or its complement where it is turned; and the first set of each number.
+    def nested(self, candidates: Array) -> tuple[list[int], list[int]]:
+        """The tree of those splits that fit the ones before them, as the parent and the split of each node.
+
+        The taxa come first. Node n is the root, which has the split -1.
+        """
+        if (n := self.taxa.shape[1]) == 1:
+            return [-1], [-1]
+        parents, sizes, splits = np.full(2 * n, n), np.ones(2 * n, int), np.arange(2 * n)
+        parents[n], sizes[n], splits[n] = -1, n, -1
+        runs = np.array([x[self.entry_of[candidates]] for x in (self.splits, self.trees, self.firsts, self.sizes)])
+        count = _insert(4 * int(runs[3].sum()), self.taxa, runs, parents, sizes, splits, *np.zeros((2, 2 * n), int))
+        return parents[:count].tolist(), splits[:count].tolist()
+
+
+def _numbered(taxon: Array, n: int, first: Array, stop: Array, turned: Array) -> Array:
+    """A number for each set taxon[first:stop], or its complement where it is turned.
 
     The sets are told apart by 64 taxa at a time. So nothing rests on a hash, and no set is ever held whole.
     """
@@ -60,4 +77,35 @@ def _numbered(taxon: Array, n: int, first: Array, stop: Array, turned: Array) ->
         is_new = (np.diff(words[order], prepend=np.uint64(0)) != 0) | (np.diff(classes[order], prepend=-1) != 0)
         classes[order], count = count - 1 + np.cumsum(is_new), count + int(is_new.sum())
     _, earliest, inverse = np.unique(classes, return_index=True, return_inverse=True)
-    return earliest.argsort().argsort()[inverse], np.sort(earliest)
+    return earliest.argsort().argsort()[inverse]
+
+
+@Kernel
+def _insert(
+    taxa: Int64_2D, runs: Int64_2D, parents: Int64_1D, sizes: Int64_1D, splits: Int64_1D, inside: Int64_1D,
+    covered: Int64_1D,
+) -> int:  # fmt: skip
+    """Refine a star by each cluster that fits, and count the nodes. One fits if it is some children of one node."""
+    n = taxa.shape[1]
+    count = n + 1
+    for s in range(runs.shape[1]):
+        split, tree, first, size = runs[0, s], runs[1, s], runs[2, s], runs[3, s]
+        # A node is covered when all its leaves are in the cluster. inside[v] counts those of its covered children.
+        found = partly = 0
+        for k in range(first, first + size):
+            v = taxa[tree, k % n]
+            while v < n or inside[v] == sizes[v]:
+                covered[found], found, above = v, found + 1, parents[v]
+                partly += 1 if inside[above] == 0 else 0
+                inside[above] += sizes[v]
+                partly -= 1 if inside[above] == sizes[above] else 0
+                v = above
+        for v in covered[:found]:
+            if partly == 1 and inside[parents[v]] < sizes[parents[v]]:
+                parents[count], parents[v] = parents[v], count
+        for v in covered[:found]:
+            inside[parents[v]] = 0
+        if partly == 1:
+            sizes[count], splits[count], inside[parents[count]] = size, split, 0
+            count += 1
+    return count

@@ -7,12 +7,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, counted, listed, warn
-from graphbuild.core.numbers import Array, Exact, common_denominator, integer_array
+from graphbuild.core.numbers import Array, Exact, integer_array
 from graphbuild.core.progress import tracked
-from graphbuild.trees.comparison.consensus import sample, skipped, split_weights
 from graphbuild.trees.comparison.split_table import SplitTable
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest
+from graphbuild.trees.forest import Forest, after_burnin, sample, whole_weights
 from graphbuild.trees.labels import clade_name, inner_label, percentage
 from graphbuild.trees.tree import Tree, TreeLike, TreesLike, as_trees
 
@@ -60,19 +59,19 @@ def tree_support(
     """
     if not (given := as_trees(replicates)):
         raise GraphbuildError("there is no replicate")
-    indices = range(skipped(burnin, len(given)), len(given))
-    return supported(*sample(given, indices, weights, Tree(tree), shared), rooted)
+    return supported(*sample(given, after_burnin(burnin, given), weights, Tree(tree), shared), rooted)
 
 
 def supported(forest: Forest, weights: Sequence[Exact], rooted: bool) -> Tree:
     """The last tree of the forest, which has the weight 0, with the supports that the others lend it."""
     tree, n = forest.trees[-1], len(forest.taxa_of(len(forest) - 1))
+    whole, rooted = whole_weights(weights), rooted or n < 3
     if forest.has_one_set_of_taxa:
-        table = SplitTable(forest, rooted or n < 3)
-        _, support, total = split_weights(table, weights)
-        splits, totals = table.by_node()[forest.starts[-2] :].tolist(), [total] * table.count
+        table = SplitTable(forest, rooted)
+        splits, support = table.by_node[forest.starts[-2] :].tolist(), table.totals(whole[table.trees])
+        totals = [int(whole.sum())] * table.count
     else:
-        splits, support, totals = _concordance(forest, weights, rooted or n < 3)
+        splits, support, totals = _concordance(forest, whole, rooted)
     labels = list(tree.labels)
     for v in set(tree.parents) - {-1}:
         values = [percentage(support[s], totals[s])] if (s := splits[v]) >= n and totals[s] else []
@@ -80,17 +79,15 @@ def supported(forest: Forest, weights: Sequence[Exact], rooted: bool) -> Tree:
     return tree._with_labels(labels)
 
 
-def _concordance(forest: Forest, weights: Sequence[Exact], rooted: bool) -> tuple[list[int], Array, list[int]]:
+def _concordance(forest: Forest, weights: Array, rooted: bool) -> tuple[list[int], Array, list[int]]:
     """The split above each node of the last tree; by split, the weights of the concordant and the decisive trees."""
     own, taxa = Forest(forest.trees[-1:]), forest.taxa_of(len(forest) - 1)
     n, table, places = len(taxa), SplitTable(own, rooted), np.full(len(forest.taxa), -1)
-    places[taxa], splits, ranges = np.arange(n), table.by_node(), own.leaf_ranges()
+    places[taxa], splits, ranges = np.arange(n), table.by_node, own.leaf_ranges()
     if others := [forest.taxa[x] for x in np.flatnonzero(places < 0)]:
         warn(f"the gene trees are taken without the taxa that the tree to be labelled lacks: {listed(others)}")
     first, stop = (x - forest.leaf_starts[forest.tree_of] for x in forest.leaf_ranges())
-    inner, unit = np.flatnonzero(splits >= n), common_denominator(weights)
-    whole = integer_array([int(w * unit) for w in weights], growth=len(weights))
-    concordant, decisive = np.zeros((2, table.count), whole.dtype)
+    inner, (concordant, decisive) = np.flatnonzero(splits >= n), np.zeros((2, table.count), weights.dtype)
     for k in tracked(range(len(forest) - 1), "trees", len(forest) - 1):
         leaves, nodes = places[forest.taxa_of(k)], slice(*forest.starts[k : k + 2])
         has = np.isin(np.arange(n), leaves)
@@ -105,8 +102,8 @@ def _concordance(forest: Forest, weights: Sequence[Exact], rooted: bool) -> tupl
         sides = sides[sides[:, 0] > 1]
         found = set(map(tuple, (sides if rooted else np.vstack([sides, clades[0] - sides])).tolist()))
         agreeing = splits[inner][[tuple(x) in found for x in clades[inner].tolist()]]
-        decisive[counts] += whole[k]
-        concordant[agreeing[counts[agreeing]]] += whole[k]  # once, however many branches make the split
+        decisive[counts] += weights[k]
+        concordant[agreeing[counts[agreeing]]] += weights[k]  # once, however many branches make the split
     if lacking := int((decisive[n:] == 0).sum()):
         what = counted(lacking, "branch", "branches")
         warn(f"no gene tree has a taxon in each subtree around {what}, so there is no support there")

@@ -45,17 +45,14 @@ class Alignment(NamedTuple):
     is_protein: bool
     model: Model
     gamma: float | None
-    weights: Array | None = None  # how often each site counts
+    columns: Array | None = None  # if the sites have unequal weights, each as often as it counts
 
     def distances(self) -> DistanceMatrix:
         with progress("sequences", len(self.labels)) as report:
-            return self.distances_at(None, report)
+            return self.distances_at(self.columns, report)
 
     def distances_at(self, columns: Array | None, report: Callable[[int], None]) -> DistanceMatrix:
         """The distances by these sites, or by all. The work goes in tiles, so that it needs no second matrix."""
-        if self.weights is not None:
-            columns = np.arange(len(self.weights)) if columns is None else columns
-            columns = np.repeat(columns, self.weights[columns])
         n, planes = len(self.labels), Planes(self.codes, 5 if self.is_protein else 2, columns)
         if self.model == "logdet" and n > 1 and 0 in planes.frequencies and planes.known.any():
             raise GraphbuildError(
@@ -67,7 +64,7 @@ class Alignment(NamedTuple):
         def fill(corner: tuple[int, int]) -> int:
             i, j = corner
             pairs = Pairs(planes, range(i, min(i + _ROWS, n)), range(j, min(j + _COLUMNS, n)))
-            tile, height = pair_distances(pairs, self.model, self.gamma), len(pairs.rows)
+            tile, height = pair_distances(pairs, self.model, self.gamma) + 0.0, len(pairs.rows)  # no zero has a sign
             if i == j:
                 above = np.triu(tile[:, :height], 1)
                 tile[:, :height] = above + above.T
@@ -152,7 +149,11 @@ def as_alignment(
     names, rows = list(found), list(found.values())
     check_limit("taxa", len(names), "there are {} sequences")
     check_aligned(names, rows)
-    _check_dots(names, rows)
+    if (k := next((k for k, row in enumerate(rows) if "." in row), 0)) and not has_padding_dots(rows):
+        raise GraphbuildError(
+            f"the dot at site {rows[k].index('.') + 1} of {quoted(names[k])} may mean a gap or the base of the first "
+            "sequence; write - or the base"
+        )
     codes = _encoded(rows, _DNA)
     if declared and model in (None, *(PROTEIN_MODELS if declared == "protein" else DNA_MODELS)):
         is_protein = declared == "protein"
@@ -174,23 +175,20 @@ def as_alignment(
         raise GraphbuildError(
             f"{model} is a model for {given}, but the sequences are {kind}; use {_either(fitting)}{hint}"
         )
-    model = model or ("poisson" if is_protein else "jc69")
+    model, columns = model or ("poisson" if is_protein else "jc69"), None
     if weights is not None:
         if not weights.any():
             raise GraphbuildError("every site is excluded or has the weight 0")
         codes, weights = codes.compress(weights > 0, axis=1), weights[weights > 0] // np.gcd.reduce(weights)
-        weights = weights if weights.max() > 1 else None
-        check_memory(0 if weights is None else int(weights.sum()), 2 * len(names) + 16, "weighted sites")
-    return Alignment(names, codes, is_protein, model, None if gamma is None else _shape(gamma, model), weights)
-
-
-def _shape(gamma: NumberLike, model: Model) -> float:
-    if model not in GAMMA_MODELS:
+        if weights.max() > 1:
+            check_memory(int(weights.sum()), 2 * len(names) + 16, "weighted sites")
+            columns = np.repeat(np.arange(len(weights)), weights)
+    if gamma is not None and model not in GAMMA_MODELS:
         raise GraphbuildError(f"the model {model} has no form with gamma rates; use {_either(GAMMA_MODELS)}")
     with located("the gamma shape"):
-        if (shape := to_float(exact(gamma))) <= 0:
+        if (shape := None if gamma is None else to_float(exact(gamma))) is not None and shape <= 0:
             raise GraphbuildError(f"{quoted(gamma)} is not positive; for equal rates, leave it out")
-    return shape
+    return Alignment(names, codes, is_protein, model, shape, columns)
 
 
 def _encoded(rows: list[str], table: bytes) -> Array:
@@ -235,13 +233,3 @@ def has_padding_dots(rows: Sequence[str]) -> bool:
     """Whether dots only fill the ends of rows, as in mothur and SILVA, and plainly stand for no matches."""
     dotted = [row for row in rows if "." in row]
     return not any("." in row.strip(".") for row in dotted) and any(spells_out(row, rows[0]) for row in dotted)
-
-
-def _check_dots(names: list[str], rows: list[str]) -> None:
-    """A dot is a gap, if it cannot be a match with the first sequence."""
-    k = next((k for k, row in enumerate(rows) if "." in row), 0)
-    if k and not has_padding_dots(rows):
-        raise GraphbuildError(
-            f"the dot at site {rows[k].index('.') + 1} of {quoted(names[k])} may mean a gap or the base of the first "
-            "sequence; write - or the base"
-        )

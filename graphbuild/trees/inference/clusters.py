@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -16,14 +16,8 @@ from graphbuild.trees.inference.upgma_kernel import Rows, average
 # A method that makes a tree from distances.
 Method: TypeAlias = Literal["nj", "bionj", "upgma"]
 Report: TypeAlias = Callable[[int], None]
-
-
-class Clusters(NamedTuple):
-    """The parent and the length of each node: the taxa, the clusters as they arise, and the root."""
-
-    parents: list[int]
-    lengths: list[Number]
-    largest: Number  # of the distances
+# The parent and the length of each node: the taxa, the clusters as they arise, and the root. Then the largest distance.
+Clusters: TypeAlias = tuple[list[int], list[Number], Number]
 
 
 def clusters(D: DistanceMatrix, method: Method, in_place: bool, report: Report) -> Clusters:
@@ -31,7 +25,7 @@ def clusters(D: DistanceMatrix, method: Method, in_place: bool, report: Report) 
     if len(D) < 3:
         d: Any = D._at(0, -1)
         half = ratio(d.numerator, 2 * d.denominator) if D.is_exact else d / 2
-        return Clusters([-1], [0], 0) if len(D) == 1 else Clusters([2, 2, -1], [half, half, 0], d)
+        return ([-1], [0], 0) if len(D) == 1 else ([2, 2, -1], [half, half, 0], d)
     return _averaged(D, in_place, report) if method == "upgma" else _joined(D, method == "bionj", in_place, report)
 
 
@@ -79,7 +73,7 @@ def _joined(D: DistanceMatrix, by_variance: bool, in_place: bool, report: Report
     ab, ac, bc = T[[start[1], start[2], start[2] + 1]].tolist()
     ends = np.array([ab + ac - bc, bc + ab - ac, ac + bc - ab], kind)
     lengths[node[:3]] = _quotients(D, ends, np.full(3, 2 * scale, kind))
-    return Clusters([*parents[:-1].tolist(), -1], lengths.tolist(), D._number(largest))
+    return [*parents[:-1].tolist(), -1], lengths.tolist(), D._number(largest)
 
 
 def _averaged(D: DistanceMatrix, in_place: bool, report: Report) -> Clusters:
@@ -87,15 +81,13 @@ def _averaged(D: DistanceMatrix, in_place: bool, report: Report) -> Clusters:
     matrix = integer_array(D._numerators, growth=n * n) if D.is_exact else D._numerators
     T, start, _, largest = triangle_of(matrix, matrix.dtype if D.is_exact else np.float64, in_place)
     key, x, y = np.zeros((3, n), T.dtype)
-    pairs, records = np.empty((n - 1, 2), np.int64), np.empty((n - 1, 2), T.dtype)
-    rows = Rows(np.ones(n, np.int64), np.arange(n), key, np.zeros((n, 4), np.int64), x, y)
+    parents, records = np.full(2 * n - 1, -1), np.empty((n - 1, 2), T.dtype)
+    rows = Rows(np.ones(n, np.int64), np.arange(n), key, np.zeros((n, 3), np.int64), x, y)
     for budget in budgets():
-        m = average(16 * m * m, T, start, rows, pairs, records, m, D.is_exact, budget)
+        m = average(16 * m * m, T, start, rows, parents, records, m, D.is_exact, budget)
         report(n - m)
         if m == 1:
             break
     heights: list[Any] = [0] * n + _quotients(D, records[:, 0], 2 * records[:, 1])
-    parents = np.full(2 * n - 1, -1)
-    parents[pairs] = np.arange(n, 2 * n - 1)[:, None]
     lengths = [heights[parent] - height for parent, height in zip(parents.tolist(), heights, strict=True)]
-    return Clusters(parents.tolist(), list(map(simplest, lengths)) if D.is_exact else lengths, D._number(largest))
+    return parents.tolist(), list(map(simplest, lengths)) if D.is_exact else lengths, D._number(largest)

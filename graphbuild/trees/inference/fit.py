@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from graphbuild.core.kernels import Buffer, Int64_1D, Kernel
-from graphbuild.core.numbers import Array, Number, integer_array, ratio, to_float
+from graphbuild.core.numbers import Number, integer_array, ratio, to_float
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.patristic import length_array
 from graphbuild.trees.tree import Tree
@@ -19,23 +19,20 @@ def largest_error(tree: Tree, D: DistanceMatrix) -> tuple[Number, bool]:
     Only the distances above the diagonal are read.
     """
     known: Any = tree.lengths[1:]
-    if D.is_exact and (len(D) <= _MOST_FOR_EXACT_ERROR or all(2 * D._denominator % x.denominator == 0 for x in known)):
+    n, taxa = len(D), [D._places[name or ""] for name in tree.taxa()]
+    are_halves = (2 * D._denominator % x.denominator == 0 for x in known)
+    if is_exact := D.is_exact and (n <= _MOST_FOR_EXACT_ERROR or all(are_halves)):
         lengths, unit = length_array(tree)
         lengths = integer_array(lengths, growth=4 * len(lengths) * D._denominator) * D._denominator
-        error = _compared(tree, lengths, D, integer_array(D._numerators, growth=4 * unit), unit)
-        return ratio(error, unit * D._denominator), True
-    floats = np.array([0.0, *(map(to_float, known) if D.is_exact else known)])
-    matrix = D.to_numpy() if D._numerators.dtype == object or D._denominator > 1 else D._numerators
-    return float(_compared(tree, floats, D, matrix, 1.0)), False
-
-
-def _compared(tree: Tree, lengths: Array, D: DistanceMatrix, matrix: Array, factor: Any) -> Any:
-    n, taxa = len(D), [D._places[name or ""] for name in tree.taxa()]
+        matrix = integer_array(D._numerators, growth=4 * unit)
+    else:
+        lengths, unit = np.array([0.0, *map(to_float, known)]), 1
+        matrix = D.to_numpy() if D._numerators.dtype == object or D._denominator > 1 else D._numerators
     shape = map(np.array, (tree.parents, *tree._leaf_ranges(), taxa))
-    return _error(2 * n * n, *shape, lengths, *np.zeros((2, n), lengths.dtype), matrix.reshape(-1), factor)
+    error = _error(2 * n * n, *shape, lengths, *np.zeros((2, n), lengths.dtype), matrix.reshape(-1), unit)
+    return ratio(error, unit * D._denominator) if is_exact else float(error), is_exact
 
 
-_Length: TypeAlias = Annotated[Buffer, 0, "int64", "float64", "float64", "float64"]
 _Lengths: TypeAlias = Annotated[Buffer, 1, "int64", "float64", "float64", "float64"]
 _Distances: TypeAlias = Annotated[Buffer, 1, "int64", "int64", "float64", "float32"]
 
@@ -43,7 +40,7 @@ _Distances: TypeAlias = Annotated[Buffer, 1, "int64", "int64", "float64", "float
 @Kernel
 def _error(
     parents: Int64_1D, first: Int64_1D, stop: Int64_1D, taxa: Int64_1D, depth: _Lengths, tip: _Lengths, fork: _Lengths,
-    matrix: _Distances, factor: _Length,
+    matrix: _Distances, factor: int,
 ) -> Any:  # fmt: skip
     """Walk the nodes in preorder; taxa[first[v]:stop[v]] lie below v. ``depth`` comes in as the lengths.
 

@@ -151,9 +151,7 @@ def joined_tree(D: DistanceMatrix, method: Method, clear_negative: bool = False,
         lengths = [0.0 if -slack <= x <= 0 else x for x in lengths]  # only rounding has made these negative
     negative = sum(x < 0 for x in lengths)
     kept = [max(x, 0) for x in lengths] if clear_negative else lengths
-    nodes = Nodes(parents, [*kept[:-1], None], [*D.labels, *[None] * (len(parents) - n)], [()] * len(parents))
-    gone = [v for v in reversed(range(n, len(parents) - 1)) if D.is_exact and not lengths[v]]
-    tree = JoinedTree._of(nodes.without(gone))
+    tree = JoinedTree._of(Nodes.of(parents, kept[:-1], D.labels, [D.is_exact and not x for x in lengths]))
     tree.max_error, is_exact = largest_error(tree, D)
     tree.negative_branches, tree._is_fitting = negative, tree.max_error <= slack
     tree.is_tree_metric = is_tree_metric or (not negative and tree._is_fitting and is_exact == D.is_exact)

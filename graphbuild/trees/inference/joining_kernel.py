@@ -60,8 +60,10 @@ def join(
     x, y, vx, vy = spare[:n], spare[n : 2 * n], spare[2 * n : 3 * n], spare[3 * n :]
     while m > 3 and budget > 0:
         a, b, scanned = _least_pair(T, start, r, u, bound, rest, partner, drift[0], node, m, unit)
-        if len(V) and m == 4 and node[a] > min(node[0], node[1], node[2], node[3]):
-            a, b = _other_two(node, a, b)
+        # Of four clusters, a pair always ties with the other two. BIONJ's lengths must not leave that to rounding.
+        for k in range(4 if len(V) and m == 4 else 0):
+            if node[k] < node[a] and node[k] == min(node[0], node[1], node[2], node[3]):
+                a, b = k, 6 - a - b - k
         step = n - m
         pairs[step, 0], pairs[step, 1], records[step, 1] = node[a], node[b], r[a] - r[b]
         a, b, last = min(a, b), max(a, b), m - 1
@@ -197,16 +199,6 @@ def _cover(bound: Buffer, rest: Buffer, column: Buffer, unit: Any, offset: float
     for k in range(len(bound)):
         value = column[k] / unit + offset
         bound[k], rest[k] = min(bound[k], value), min(rest[k], value)
-
-
-@subroutine
-def _other_two(node: Buffer, a: int, b: int) -> tuple[int, int]:
-    """Of four clusters, a pair always ties with the other two. BIONJ's lengths must not leave that to rounding."""
-    i = 0
-    while i == a or i == b:
-        i += 1
-    j = 6 - a - b - i
-    return (i, j) if node[i] < node[j] else (j, i)
 
 
 @subroutine

@@ -1,7 +1,6 @@
 """Models of substitution: from the counts of two sequences to their distance, which is not finite if saturated."""
 
 from collections.abc import Callable
-from functools import partial
 from itertools import combinations
 from typing import Any, Literal, TypeAlias
 
@@ -18,65 +17,49 @@ PROTEIN_MODELS: tuple[Model, ...] = ("p", "poisson", "kimura")
 MODELS = DNA_MODELS + PROTEIN_MODELS[1:]
 GAMMA_MODELS: tuple[Model, ...] = ("jc69", "k80", "f81", "tn93", "poisson")
 
-_Correction: TypeAlias = Callable[[float, Any, Any], Array]
 
-
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
 def pair_distances(pairs: Pairs, model: Model, gamma: float | None) -> Array:
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        return _FORMULAS[model](pairs, partial(_corrected, gamma)) + 0.0  # which clears the sign of a zero
+    def corrected(weight: float, changed: Any, sites: Any) -> Array:
+        """-weight ln x for x = 1 - changed/sites. With gamma rates of the shape α, α(x^(-1/α) - 1) stands for -ln x."""
+        share = changed / sites
+        log = np.log1p(-np.where(share > 1 - 1e-13, 1, share))  # a share that only rounding keeps below 1 is saturated
+        return -weight * log if gamma is None else weight * (gamma * np.expm1(-log / gamma))
 
-
-def _corrected(gamma: float | None, weight: float, changed: Any, sites: Any) -> Array:
-    """-weight ln x, for x = 1 - changed/sites. With gamma rates of the shape α, α(x^(-1/α) - 1) stands for -ln x."""
-    share = changed / sites
-    log = np.log1p(-np.where(share > 1 - 1e-13, 1, share))  # a share that only rounding keeps below 1 is saturated
-    return -weight * log if gamma is None else weight * (gamma * np.expm1(-log / gamma))
-
-
-def _by_differences(pairs: Pairs, formula: Callable[[Any, Any], Array]) -> Array:
+    if model == "logdet":
+        return _logdet(pairs)
+    if model == "tn93":
+        return _tn93(pairs, corrected)
     differences, sites = pairs.differences(), pairs.sites()
-    if isinstance(sites, int) and sites < differences.size:  # without gaps, few values can occur
-        return formula(np.arange(sites + 1), sites).take(differences)
-    return formula(differences, sites)
+    if model == "p":
+        return differences / sites
+    if model == "k80":
+        Q = pairs.transversions()
+        return corrected(0.5, 2 * differences - Q, sites) + corrected(0.25, 2 * Q, sites)
+    is_listed = isinstance(sites, int) and sites < differences.size  # without gaps, few values can occur
+    d = np.arange(sites + 1) if is_listed else differences
+    weight = 0.75 if model == "jc69" else 1.0
+    if model == "f81":
+        weight = 1 - sum(x * x for x in pairs.planes.frequencies) or 1.0  # with one base alone, nothing differs
+    found = corrected(weight, d * (1 + d / (5 * sites)) if model == "kimura" else d, weight * sites)
+    return found.take(differences) if is_listed else found
 
 
-def _p(pairs: Pairs, _: _Correction) -> Array:
-    return pairs.differences() / pairs.sites()
-
-
-def _jc69(pairs: Pairs, corrected: _Correction) -> Array:
-    return _by_differences(pairs, lambda differ, sites: corrected(0.75, 4 * differ, 3 * sites))
-
-
-def _f81(pairs: Pairs, corrected: _Correction) -> Array:
-    E = 1 - sum(x * x for x in pairs.planes.frequencies) or 1.0  # with one base alone, nothing differs
-    return _by_differences(pairs, lambda differ, sites: corrected(E, differ, E * sites))
-
-
-def _k80(pairs: Pairs, corrected: _Correction) -> Array:
-    sites, transversions = pairs.sites(), pairs.transversions()
-    weighted = 2 * pairs.differences() - transversions  # twice the transitions, and the transversions
-    return corrected(0.5, weighted, sites) + corrected(0.25, 2 * transversions, sites)
-
-
-def _tn93(pairs: Pairs, corrected: _Correction) -> Array:
+def _tn93(pairs: Pairs, corrected: Callable[[float, Any, Any], Array]) -> Array:
     A, G, C, T = pairs.planes.frequencies
     R, Y = A + G, C + T
-    sites, Q, P1 = pairs.sites(), pairs.transversions(), pairs.purine_transitions()
+    sites, Q, purines = pairs.sites(), pairs.transversions(), pairs.planes.purines
+    P1 = pairs.both(purines, purines, slice(1))
     P2 = pairs.differences() - Q - P1
     k1, k2 = 2 * A * G / (R or 1), 2 * C * T / (Y or 1)
     total = 0 * Q / sites
     # A kind of change that the bases of the alignment rule out has the weight 0, and no term.
-    if k1:
-        total += corrected(k1, P1 / k1 + Q / (2 * R), sites)
-    if k2:
-        total += corrected(k2, P2 / k2 + Q / (2 * Y), sites)
-    if R * Y:
-        total += corrected(2 * R * Y - k1 * Y - k2 * R, Q / (2 * R * Y), sites)
-    return total
+    for k, P, both in (k1, P1, R), (k2, P2, Y):
+        total += corrected(k, P / k + Q / (2 * both), sites) if k else 0
+    return total + (corrected(2 * R * Y - k1 * Y - k2 * R, Q / (2 * R * Y), sites) if R * Y else 0)
 
 
-def _logdet(pairs: Pairs, _: _Correction) -> Array:
+def _logdet(pairs: Pairs) -> Array:
     bases = pairs.planes.bases
     F = [[pairs.both(x, y) for y in bases] for x in bases]
     sites = sum(map(sum, F))
@@ -89,23 +72,3 @@ def _logdet(pairs: Pairs, _: _Correction) -> Array:
     det = sum(terms)
     det = np.where(det > 1e-15 * sum(map(abs, terms)), det, 0)
     return np.maximum(-np.log(det / np.square(np.square(sites / 4))) / 4, 0)
-
-
-def _poisson(pairs: Pairs, corrected: _Correction) -> Array:
-    return _by_differences(pairs, lambda differ, sites: corrected(1, differ, sites))
-
-
-def _kimura(pairs: Pairs, corrected: _Correction) -> Array:
-    return _by_differences(pairs, lambda differ, sites: corrected(1, differ * (1 + differ / (5 * sites)), sites))
-
-
-_FORMULAS: dict[Model, Callable[[Pairs, _Correction], Array]] = {
-    "p": _p,
-    "jc69": _jc69,
-    "k80": _k80,
-    "f81": _f81,
-    "tn93": _tn93,
-    "logdet": _logdet,
-    "poisson": _poisson,
-    "kimura": _kimura,
-}

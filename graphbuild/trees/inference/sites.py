@@ -32,7 +32,7 @@ class Planes:
             for plane, marks in zip(packed, marked, strict=True):
                 plane[i : i + step, : -(-self.length // 8)] = np.packbits(marks, axis=1)
         planes = np.ascontiguousarray(packed.view(np.uint64).transpose(0, 2, 1))
-        self.known, self.bits = planes[0], tuple(planes[1:])
+        self.known, self.bits = planes[0], planes[1:]
         self.is_complete = int(np.bitwise_count(self.known).sum()) == n * self.length
 
     @cached_property
@@ -58,13 +58,12 @@ class Pairs(NamedTuple):
     rows: range
     columns: range
 
-    def both(self, first: Array, second: Array, differing: tuple[Array, ...] = ()) -> Array:
-        """The sites with the row in ``first`` and the column in ``second``; if planes are named, one must differ."""
+    def both(self, first: Array, second: Array, differing: slice = slice(0)) -> Array:
+        """The sites with the row in ``first`` and the column in ``second``; of any bits named, one must differ."""
         counts = np.zeros((len(self.rows), len(self.columns)), np.int64)
-        bits = _Bits._make([*(plane.reshape(-1) for plane in ((differing or (first,)) * 5)[:5]), len(differing)])
-        tile = _Tile._make([*first.shape, self.rows.start, self.columns.start, len(self.columns)])
-        steps = 4 * first.size * first.shape[1]
-        _count(steps, first.reshape(-1), second.reshape(-1), bits, tile, counts.reshape(-1))
+        bits, steps = self.planes.bits[differing], 4 * first.size * first.shape[1]
+        tile = len(bits), first.shape[1], self.rows.start, self.columns.start, len(self.columns)
+        _count(steps, first.ravel(), second.ravel(), bits.ravel(), *tile, counts.ravel())
         return counts
 
     def sites(self) -> Array | int:
@@ -72,51 +71,32 @@ class Pairs(NamedTuple):
         return planes.length if planes.is_complete else self.both(planes.known, planes.known)
 
     def differences(self) -> Array:
-        return self.both(self.planes.known, self.planes.known, self.planes.bits)
+        return self.both(self.planes.known, self.planes.known, slice(None))
 
     def transversions(self) -> Array:
-        return self.both(self.planes.known, self.planes.known, self.planes.bits[1:])
-
-    def purine_transitions(self) -> Array:
-        return self.both(self.planes.purines, self.planes.purines, self.planes.bits[:1])
-
-
-class _Bits(NamedTuple):
-    """So many planes, which repeat if there are fewer than five."""
-
-    p: UInt64_1D
-    q: UInt64_1D
-    r: UInt64_1D
-    s: UInt64_1D
-    t: UInt64_1D
-    planes: int
-
-
-class _Tile(NamedTuple):
-    """The shape of a plane, and where the counts lie among all pairs."""
-
-    words: int
-    n: int
-    top: int
-    left: int
-    width: int
+        return self.both(self.planes.known, self.planes.known, slice(1, 2))
 
 
 @Kernel
-def _count(first: UInt64_1D, second: UInt64_1D, bits: _Bits, tile: _Tile, counts: Int64_1D) -> None:
-    p, q, r, s, t, planes = bits
-    words, n, top, left, width = tile
+def _count(
+    first: UInt64_1D, second: UInt64_1D, bits: UInt64_1D, planes: int, n: int, top: int, left: int, width: int,
+    counts: Int64_1D,
+) -> None:  # fmt: skip
+    """For a tile of all pairs of n sequences. There are 0, 1, 2 or 5 ``planes`` of bits."""
+    size, words = len(first), len(first) // n
+    p, q, r, s, t = bits, bits[size * (planes > 1) :], bits[2 * size :], bits[3 * size :], bits[4 * size :]
     for start in range(0, words, _WORDS):
         for row in range(len(counts) // width):
             out = counts[row * width : (row + 1) * width]
             for w in range(start, min(start + _WORDS, words)):
                 i, k = w * n + top + row, w * n + left
                 mask, masks = first[i], second[k : k + width]
-                a, b, A, B = p[i], q[i], p[k : k + width], q[k : k + width]
                 if planes == 0:
                     for j in range(width):
                         out[j] += popcount(mask & masks[j])
-                elif planes <= 2:
+                    continue
+                a, b, A, B = p[i], q[i], p[k : k + width], q[k : k + width]
+                if planes <= 2:
                     for j in range(width):
                         out[j] += popcount(mask & masks[j] & (a ^ A[j] | b ^ B[j]))
                 else:

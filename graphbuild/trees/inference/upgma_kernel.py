@@ -11,7 +11,7 @@ from graphbuild.core.kernels import Buffer, Int64_1D, Int64_2D, Kernel, subrouti
 from graphbuild.trees.inference.triangle import Entries, Records, gather, merge
 
 # The columns of ``best``. A weight of 0 marks a row that has no bound, and a place of -1 a pair that is gone.
-WEIGHT, OLDER, YOUNGER, PLACE = range(4)
+WEIGHT, AGE, PLACE = range(3)
 
 
 class Rows(NamedTuple):
@@ -27,26 +27,26 @@ class Rows(NamedTuple):
 
 @Kernel
 def average(
-    T: Entries, start: Int64_1D, rows: Rows, pairs: Int64_2D, records: Records, m: int, whole: bool, budget: int
+    T: Entries, start: Int64_1D, rows: Rows, parents: Int64_1D, records: Records, m: int, whole: bool, budget: int
 ) -> int:
     """Join until one cluster is left or the budget is spent, and return m. Step k records its entry and weight."""
     size, node, key, best, x, y = rows
     n = len(node)
     while m > 1 and budget > 0:
-        b = -1
+        b = 0  # whose row is empty
         for i in range(1, m):
-            if best[i, WEIGHT] and best[i, PLACE] >= 0 and (b < 0 or _beats(key, best, i, b)):
+            if best[i, WEIGHT] and best[i, PLACE] >= 0 and _beats(key[i], best[i, WEIGHT], best[i, AGE], key, best, b):
                 b = i
         for i in range(1, m):
-            if not best[i, WEIGHT] or (best[i, PLACE] < 0 and (b < 0 or _beats(key, best, i, b))):
+            weight = best[i, WEIGHT]
+            if not weight or (best[i, PLACE] < 0 and _beats(key[i], weight, best[i, AGE], key, best, b)):
                 best[i, WEIGHT], budget = 0, budget - 8 * i
                 for j in range(i):
                     _offer(key, best, size, node, whole, i, j, T[start[i] + j])
-                if b < 0 or _beats(key, best, i, b):
-                    b = i
-        a, last, step = best[b, PLACE], m - 1, n - m
-        pairs[step, 0], pairs[step, 1] = best[b, OLDER], best[b, YOUNGER]
-        records[step, 0], records[step, 1] = key[b], best[b, WEIGHT]
+                b = i if _beats(key[i], best[i, WEIGHT], best[i, AGE], key, best, b) else b
+        a, last = best[b, PLACE], m - 1
+        parents[node[a]] = parents[node[b]] = 2 * n - m
+        records[n - m, 0], records[n - m, 1] = key[b], best[b, WEIGHT]
         gather(T, start, m, a, x)
         gather(T, start, m, b, y)
         share = size[b] / (size[a] + size[b])
@@ -72,25 +72,18 @@ def average(
 
 
 @subroutine
-def _precedes(s: Any, p: int, pair: tuple[int, int], t: Any, q: int, other: tuple[int, int]) -> bool:
-    """Whether s/p is less than t/q, or equal to it with the older pair. No product outgrows pq."""
+def _beats(s: Any, p: int, age: int, key: Buffer, best: Buffer, i: int) -> bool:
+    """Whether s/p is less than the bound t/q of row i, or equal to it with the older pair. No product outgrows pq."""
+    t, q = key[i], best[i, WEIGHT]
     if p != q:
-        if s // p != t // q:
-            return s // p < t // q
+        if not q or s // p != t // q:
+            return not q or s // p < t // q
         s, t = s % p * q, t % q * p
-    return s < t or (s == t and pair < other)
-
-
-@subroutine
-def _beats(key: Buffer, best: Buffer, i: int, j: int) -> bool:
-    one, other = (best[i, OLDER], best[i, YOUNGER]), (best[j, OLDER], best[j, YOUNGER])
-    return _precedes(key[i], best[i, WEIGHT], one, key[j], best[j, WEIGHT], other)
+    return s < t or (s == t and age < best[i, AGE])
 
 
 @subroutine
 def _offer(key: Buffer, best: Buffer, size: Buffer, node: Buffer, whole: bool, i: int, j: int, entry: Any) -> None:
-    weight, pair = size[i] * size[j] if whole else 1, (min(node[i], node[j]), max(node[i], node[j]))
-    held = best[i, WEIGHT]
-    if not held or _precedes(entry, weight, pair, key[i], held, (best[i, OLDER], best[i, YOUNGER])):
-        key[i], best[i, WEIGHT], best[i, PLACE] = entry, weight, j
-        best[i, OLDER], best[i, YOUNGER] = pair
+    weight, age = size[i] * size[j] if whole else 1, min(node[i], node[j]) * 2 * len(node) + max(node[i], node[j])
+    if _beats(entry, weight, age, key, best, i):
+        key[i], best[i, WEIGHT], best[i, AGE], best[i, PLACE] = entry, weight, age, j

@@ -6,14 +6,12 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import Exact, simplest
 from graphbuild.core.results import pickled
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest
+from graphbuild.trees.forest import Forest, sample_of
 from graphbuild.trees.space.vectors import TreeVectors
-from graphbuild.trees.tree import Tree, TreesLike, as_trees, tree_weights
-from graphbuild.trees.weights import NO_WEIGHT
+from graphbuild.trees.tree import Tree, TreesLike
 from graphbuild.tropical.medians.median import fermat_weber_set
 
 
@@ -56,16 +54,14 @@ def tree_median(trees: TreesLike, weights: Iterable[NumberLike] | None = None) -
     >>> tree_median(["((a:1,b:1):2,c:3);", "((a:2,b:2):1,c:3);", "((a:2,c:2):1,b:3);"]).tree
     Tree('((a:2.5,b:2.5):0.5,c:3);')
     """
-    (forest := Forest(as_trees(trees))).check_same_taxa()
-    return median_of(forest, tree_weights(forest.trees, weights))
+    return median_of(*sample_of(trees, weights))
 
 
 def median_of(forest: Forest, weights: Sequence[Exact]) -> TreeMedian:
     vectors = TreeVectors(forest, equidistant=True)
     if len(forest.taxa) == 1:
         return TreeMedian(Tree.from_parents([-1], labels=forest.taxa), 0)
-    if not (counting := [k for k, weight in enumerate(weights) if weight]):
-        raise GraphbuildError(NO_WEIGHT)
+    counting = [k for k, weight in enumerate(weights) if weight]
     found = fermat_weber_set(vectors.rows[counting], [weights[k] for k in counting])
     x, denominator = found.median()
     tree = vectors.tree(x + (int(vectors.rows.max()) * denominator - x.max()), denominator)

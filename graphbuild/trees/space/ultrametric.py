@@ -133,8 +133,7 @@ def _single_linkage(edges: Iterable[tuple[Any, int, int]], taxa: Sequence[str], 
             parents[v] = tops[v] = len(weights)
         weights.append(gap)
     rises = [weights[parent] - weights[v] for v, parent in enumerate(parents[:-1])]
-    nodes = Nodes(parents, [*map(rise, rises), None], [*taxa, *[None] * (n - 1)], [()] * len(parents))
-    return Tree._by_first_leaf(nodes.without([v for v in reversed(range(n, 2 * n - 2)) if not rises[v]]), n)
+    return Tree._by_first_leaf(Nodes.of(parents, list(map(rise, rises)), taxa, [not x for x in rises]), n)
 
 
 def _spanning_edges(tree: Tree, lengths: list[Any]) -> list[tuple[Any, int, int]]:

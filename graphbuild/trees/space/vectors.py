@@ -9,7 +9,7 @@ from graphbuild.core.cores import in_slices
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.kernels import Buffer, Float64_1D, Kernel
 from graphbuild.core.limits import check_limit, check_memory
-from graphbuild.core.numbers import Array, exact, integer_array, magnitude, to_float
+from graphbuild.core.numbers import Array, exact, integer_array, magnitude, ratio, to_float
 from graphbuild.core.progress import tracked
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.forest import Forest
@@ -71,11 +71,7 @@ class TreeVectors:
         out = np.zeros((len(high), m, m), dtype=high.dtype)
 
         def fill(some: range) -> None:
-            start, stop = some.start, some.stop
-            if high is low and len(high) == 1:
-                _spreads((stop - start) * high.size, high[0], start, stop, out[0])
-            else:
-                _largest_differences((stop - start) * high.size, high, low, start, stop, out, np.zeros(width))
+            _spreads(len(some) * high.size, high, low, some.start, some.stop, out, np.zeros(width))
 
         in_slices(fill, m, high.size, "distances")
         total = np.zeros((m, m), dtype=np.int64 if len(out) == 1 else object)
@@ -94,7 +90,7 @@ def _levelled(forest: Forest, tips: Array) -> Array:
     uneven = (high - low) * slack.denominator > high * slack.numerator
     for k in np.flatnonzero(uneven | np.logical_or.reduceat(forest.lengths.values < 0, forest.roots))[:1]:
         with forest.in_tree(k):
-            least, most = map(to_float, forest.trees[k]._leaf_depth_range())
+            least, most = (to_float(ratio(x[k], forest.lengths.unit)) for x in (low, high))
             depths = f"its leaves lie at depths from {least:.6g} to {most:.6g}"
             raise GraphbuildError(
                 f"it is not equidistant: {depths if uneven[k] else 'it has a negative branch'}; "
@@ -114,40 +110,26 @@ def _limbs(rows: Array, far: int) -> Array:
     return limbs
 
 
-_Limb: TypeAlias = Annotated[Buffer, 2, "int32", "float64"]
 _Limbs: TypeAlias = Annotated[Buffer, 3, "int32", "float64"]
 
 
 @Kernel
-def _spreads(rows: _Limb, start: int, stop: int, out: _Limb) -> None:
-    """The usual case, at half the cost: out[i, j] gets both maxima for j < i."""
+def _spreads(high: _Limbs, low: _Limbs, start: int, stop: int, out: _Limbs, behind: Float64_1D) -> None:
+    """out[:, i, j] gets the digits of max(high[:, i] - low[:, j]), and out[:, j, i] likewise, for j < i."""
     for j in range(stop):
         for i in range(max(start, j + 1), stop):
-            most = least = rows[i, 0] - rows[j, 0]
-            for c in range(rows.shape[1]):
-                gap = rows[i, c] - rows[j, c]
-                most, least = max(most, gap), min(least, gap)
-            out[i, j] = most - least
-
-
-@Kernel
-def _largest_differences(high: _Limbs, low: _Limbs, start: int, stop: int, out: _Limbs, behind: Float64_1D) -> None:
-    """out[:, i, j] gets the digits of max(high[:, i] - low[:, j])."""
-    limbs, m, width = high.shape
-    for j in range(m):
-        for i in range(start, stop):
-            best = high[0, i, 0] - low[0, j, 0]
-            for c in range(width):
-                best = max(best, high[0, i, c] - low[0, j, c])
-            out[0, i, j] = best
-            # What is two behind cannot catch up by the later digits, so it need not be known exactly.
-            for limb in range(1, limbs):
-                before, lead = float(out[limb - 1, i, j]), -4 * _BASE
-                if limb == 1:
-                    for c in range(width):
-                        behind[c] = high[0, i, c] - low[0, j, c]
-                for c in range(width):
-                    behind[c] = max(behind[c] - before, -3.0) * _BASE + (high[limb, i, c] - low[limb, j, c])
-                for c in range(width):
-                    lead = max(lead, behind[c])
-                out[limb, i, j] = lead
+            one, other = high[0, i, 0] - low[0, j, 0], high[0, j, 0] - low[0, i, 0]
+            for c in range(high.shape[2]):
+                one, other = max(one, high[0, i, c] - low[0, j, c]), max(other, high[0, j, c] - low[0, i, c])
+            out[0, i, j], out[0, j, i] = one, other
+            for a, b in ((i, j), (j, i)):
+                # What is two behind cannot catch up by the later digits, so it need not be known exactly.
+                for limb in range(1, len(high)):
+                    before, lead = float(out[limb - 1, a, b]), -4 * _BASE
+                    for c in range(len(behind) if limb == 1 else 0):
+                        behind[c] = high[0, a, c] - low[0, b, c]
+                    for c in range(len(behind)):
+                        behind[c] = max(behind[c] - before, -3.0) * _BASE + (high[limb, a, c] - low[limb, b, c])
+                    for c in range(len(behind)):
+                        lead = max(lead, behind[c])
+                    out[limb, a, b] = lead

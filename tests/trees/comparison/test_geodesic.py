@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import graphbuild as gb
-from graphbuild.trees.comparison import geodesic, mean, overlaps
+from graphbuild.trees.comparison import day, geodesic, mean
 from tests.reference import random_tree
 from tests.trees.comparison.definitions import lengths_by_split, similar_trees
 
@@ -101,7 +101,6 @@ def test_no_small_step_improves_the_mean(seed):
     targets = trees + [random_tree(rng, leaves) for _ in range(4)]
     near = [gb.tree_geodesic(found.tree, target, rooted)(1e-4) for target in targets]
     values = (distances([*trees, found.tree, *near], rooted)[len(trees) :, : len(trees)] ** 2).mean(axis=1)
-    assert found.is_proved
     assert values[0] == pytest.approx(found.variance)
     assert values[1:].min() >= values[0] * (1 - 1e-12)
 
@@ -126,10 +125,23 @@ def test_a_mean_that_is_not_reached_is_refused(monkeypatch):
         gb.tree_mean(["(a:1,b:1,(c:1,d:1):5);", "(a:1,c:1,(b:1,d:1):1);"])
 
 
-def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(mean, "_TRIED", -27)
+@pytest.mark.parametrize("seed", range(8))
+def test_the_splits_that_are_not_tried_cannot_grow(monkeypatch, seed):
+    rng, rooted = random.Random(seed), seed % 2 == 1
+    trees = [random_tree(rng, 7, lambda: 10 ** rng.uniform(-2, 0)) for _ in range(4)]
+    every = gb.tree_mean(trees, rooted)
+    monkeypatch.setattr(mean, "_FEW", 0)
+    found = gb.tree_mean(trees, rooted)
+    assert lengths_by_split(found.tree, rooted) == pytest.approx(lengths_by_split(every.tree, rooted), rel=1e-6)
+
+
+@pytest.mark.slow
+def test_a_short_split_grows_among_many_long_ones():
+    """No tree crosses the cherry yz, and the splits of the others cancel."""
     rng = random.Random(0)
-    assert not gb.tree_mean([random_tree(rng, 8, lambda: 1) for _ in range(12)]).is_proved
+    trees = [f"(x:1,{random_tree(rng, 20, lambda: 1, (2,))[1:-2]},y:1,z:1);" for _ in range(100)]
+    trees[0] = trees[0].replace("y:1,z:1", "(y:1,z:1):0.001")
+    assert [(row["taxa"], row["length"]) for row in gb.branches(gb.tree_mean(trees).tree)] == [(["y", "z"], 1e-5)]
 
 
 @pytest.mark.parametrize("work", [distances, gb.tree_mean, lambda trees: gb.tree_geodesic(*trees)])
@@ -153,7 +165,7 @@ def test_work_goes_on_where_its_budget_ended(monkeypatch):
         return matrices, gb.tree_geodesic(*trees[:2]).topologies
 
     expected = answers()
-    monkeypatch.setattr(overlaps, "BUDGET", 1)
+    monkeypatch.setattr(day, "BUDGET", 1)
     monkeypatch.setattr(geodesic, "BUDGET", 1)
     assert answers() == expected
 

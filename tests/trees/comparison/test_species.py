@@ -38,8 +38,8 @@ def test_the_species_tree_joins_the_mean_numbers_of_edges():
         whole, *others = similar_trees(rng, 12, rng.randint(2, 9))
         genes = [gb.Tree(x) for x in [*(some_taxa(rng, x) for x in others), whole]]
         weights = [Fraction(rng.randint(1, 1000), 7) for _ in genes]
-        means, D = edges_by_definition(genes, weights), mean_edges(Forest(genes), weights)
-        assert {pair: D[pair] for pair in means} == pytest.approx(means)
+        means, (D, unit) = edges_by_definition(genes, weights), mean_edges(Forest(genes), weights)
+        assert {pair: D[pair] / unit for pair in means} == pytest.approx(means)
         expected = gb.neighbor_joining(list(means.values()), D.labels)
         assert gb.splits(gb.species_tree(genes, weights)) == gb.splits(expected)
 
@@ -54,6 +54,18 @@ def test_one_tree_is_its_own_species_tree_with_its_polytomies():
 
 def test_the_order_of_the_genes_breaks_no_tie():
     assert gb.species_tree("((a,b),c,d);((d,b),c,a);") == gb.species_tree("((d,b),c,a);((a,b),c,d);")
+
+
+def test_ties_go_by_the_names_and_not_by_rounding():
+    rng = random.Random(0)
+    for k in range(150):
+        n = rng.randint(5, 8)
+        genes = [gb.Tree(random_tree(rng, n, arity=(2,))) for _ in range(3)]
+        genes += [some_taxa(rng, genes[0])] * (k % 2)
+        weights = [rng.choice([1, 1, 3]) for _ in genes]
+        expected = gb.neighbor_joining(list(edges_by_definition(genes, weights).values()), sorted(genes[0].taxa()))
+        assert gb.splits(found := gb.species_tree(genes, weights)) == gb.splits(expected)
+        assert gb.species_tree(genes[::-1], weights[::-1]) == found
 
 
 def factors_by_definition(tree, genes, weights, rooted):

@@ -16,6 +16,10 @@ from tests.reference import random_tree, split_lengths
 from tests.trees.inference.test_joining import ENTRIES, random_matrix, taxa
 
 
+def leaf_depths(tree):
+    return {tree.depths()[v] for v in tree.leaves()}
+
+
 def gascuel(rows):
     """The length at each split, by the formulas of Gascuel (1997) and a full search."""
     n = len(rows)
@@ -93,7 +97,7 @@ def test_exact_upgma(both_ways, entry):
     for n in (2, 3, 4, 6, 9, 14, 25):
         tree, expected = gb.upgma(rows := random_matrix(rng, n, entry)), mean_linkage(rows)
         assert (paths(tree, n) == expected).all()
-        assert tree._leaf_depth_range() == (expected.max() / 2,) * 2
+        assert leaf_depths(tree) == {expected.max() / 2}
         assert tree.max_error == abs(expected - np.array(rows, object)).max()
         assert tree.is_tree_metric == (gb.four_point_violation(rows) is None)
 
@@ -116,7 +120,7 @@ def test_floats_against_scikit_bio_and_dendropy(both_ways, n):
 
 def test_equal_floats_give_no_negative_branch():
     tree = gb.upgma(0.1 * (1 - np.eye(40)))
-    assert (min(tree.lengths[1:]), tree.max_error, tree._leaf_depth_range()) == (0, 0, (0.05, 0.05))
+    assert (min(tree.lengths[1:]), tree.max_error, leaf_depths(tree)) == (0, 0, {0.05})
 
 
 @pytest.mark.parametrize("method", METHODS)
