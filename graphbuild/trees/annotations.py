@@ -34,6 +34,7 @@ _OF_BRANCH = re.compile(
 @lru_cache(2**10)
 def _meaning(key: str) -> tuple[int | None, bool]:
     """The rank of a key among those of supports, and whether it speaks of a branch anyway."""
+    key = key.strip(' "')
     return next((k for k, keys in enumerate(_SUPPORTS) if keys.fullmatch(key)), None), bool(_OF_BRANCH.fullmatch(key))
 
 
@@ -44,29 +45,21 @@ class Annotation(NamedTuple):
     text: str
 
     @property
-    def key(self) -> str:
-        return self.text.partition("=")[0].strip(' "')
-
-    @property
-    def value(self) -> str:
-        return (self.text if self.opening is None else self.text.partition("=")[2]).strip(' "')
-
-    @property
     def is_mark(self) -> bool:
         return self.text.startswith(MARK)
 
-    def rank_as_support(self) -> int | None:
-        """0 for the surest kind of support, and None for anything else."""
-        rank = 0 if self.opening is None else _meaning(self.key)[0]  # RAxML writes no key
-        return rank if rank is not None and is_support(self.value) else None
+    def as_support(self) -> tuple[int, str, str] | None:
+        """If it is one, its rank, 0 for the surest kind; its key, which RAxML does not write; and its value."""
+        key, _, value = self.text.partition("=") if self.opening is not None else ("", "", self.text)
+        rank, value = 0 if self.opening is None else _meaning(key)[0], value.strip(' "')
+        return (rank, key.strip(' "'), value) if rank is not None and is_support(value) else None
 
     def is_of_branch(self, is_named: bool) -> bool:
         """A remark without a key belongs to the node if that has a name. PAML's $ marks a clade, and no branch."""
         if self.is_mark:
             return "$" not in self.text
-        if self.rank_as_support() is not None:
-            return True
-        return not is_named if self.opening is None else _meaning(self.key)[1]
+        by_key = not is_named if self.opening is None else _meaning(self.text.partition("=")[0])[1]
+        return by_key or self.as_support() is not None
 
 
 def _read(comments: Iterable[str]) -> list[Annotation]:
@@ -107,11 +100,8 @@ def _supports(label: str | None, comments: Sequence[str]) -> list[tuple[str, str
     is_labelled = label is not None and is_support(label) and not label.startswith("[")
     if label is not None and is_support(label) and not is_labelled:
         comments = [label[1:-1], *comments]  # ASTRAL quotes its comment, which makes it a label
-    ranked = [(0, "", str(label))] * is_labelled
-    for x in _read(comments):
-        if (rank := x.rank_as_support()) is not None:
-            ranked.append((rank, "" if x.opening is None else x.key, x.value))
-    ranked.sort(key=lambda entry: entry[0])
+    found = [(0, "", str(label))] * is_labelled + list(filter(None, map(Annotation.as_support, _read(comments))))
+    ranked = sorted(found, key=lambda support: support[0])
     if ranked and ranked[0][2].startswith("["):  # FigTree has saved a label of ASTRAL
         return _supports(ranked[0][2], ())
     return [(key, text) for rank, key, text in ranked if rank <= max(1, ranked[0][0])]

@@ -62,40 +62,30 @@ class DistanceMatrix(Result):
     _denominator: int
 
     def __init__(self, distances: DistancesLike, labels: LabelsLike = None, similarity: bool = False) -> None:
-        self._read(distances, labels, similarity)
-        self._numerators = self._numerators.copy()
-
-    def _read(self, distances: Any, labels: Any, similarity: bool, in_place: bool = False) -> DistanceMatrix:
-        """Like the constructor, but the result may share the caller's array."""
-        if isinstance(distances, DistanceMatrix):
-            if similarity:
-                raise GraphbuildError("a DistanceMatrix contains distances, not identities; leave out similarity")
-            self._numerators, self._denominator = distances._numerators, distances._denominator
-            self.labels = read_labels(distances.labels if labels is None else labels, len(distances), "t")
-            if not self.is_exact and np.isnan(self._numerators.max()):  # as between trees with few common leaves
-                raise GraphbuildError(f"the distance from {self._pair(*np.argwhere(np.isnan(self))[0])} is missing")
-            return self
-        if hasattr(distances, "columns") and hasattr(distances, "index"):
-            own, distances = _from_frame(distances)
-            labels = own if labels is None else labels
-        elif found := foreign_distances(distances):
-            labels, distances = found[0] if labels is None else labels, found[1]
-        array, has_diagonal = _square(distances)
-        with located("the taxa"):
-            self.labels = read_labels(labels, len(array), "t")
-        self._numerators, self._denominator = self._numbers(array)
-        if similarity:
-            self._complement(has_diagonal, in_place)
-        self._check(in_place or similarity)
-        return self
+        D = DistanceMatrix._borrowed(distances, labels, similarity)
+        self._numerators, self._denominator, self.labels = D._numerators.copy(), D._denominator, D.labels
 
     @staticmethod
-    def _borrowed(
-        distances: Any, labels: Any = None, similarity: bool = False, in_place: bool = False
-    ) -> DistanceMatrix:
+    def _borrowed(given: Any, labels: Any = None, similarity: bool = False, in_place: bool = False) -> DistanceMatrix:
         """A checked matrix for use within one call, so without a copy. With ``in_place`` the array may be changed."""
-        D: DistanceMatrix = DistanceMatrix.__new__(DistanceMatrix)
-        return D._read(distances, labels, similarity, in_place)
+        if isinstance(given, DistanceMatrix):
+            if similarity:
+                raise GraphbuildError("a DistanceMatrix contains distances, not identities; leave out similarity")
+            names = read_labels(given.labels if labels is None else labels, len(given), "t")
+            D = DistanceMatrix._of(given._numerators, given._denominator, names)
+            if not D.is_exact and np.isnan(D._numerators.max()):  # as between trees with few common leaves
+                raise GraphbuildError(f"the distance from {D._pair(*np.argwhere(np.isnan(D))[0])} is missing")
+            return D
+        is_frame = hasattr(given, "columns") and hasattr(given, "index")
+        own, given = _from_frame(given) if is_frame else foreign_distances(given)
+        array, has_diagonal = _square(given)
+        with located("the taxa"):
+            D = DistanceMatrix._of(array, 1, read_labels(own if labels is None else labels, len(array), "t"))
+        D._numerators, D._denominator = D._numbers(array)
+        if similarity:
+            D._complement(has_diagonal, in_place)
+        D._check(in_place or similarity)
+        return D
 
     @staticmethod
     def _of(values: Array, denominator: int, labels: Sequence[str]) -> DistanceMatrix:
@@ -105,6 +95,9 @@ class DistanceMatrix(Result):
 
     def _pair(self, i: Any, j: Any) -> str:
         return f"{quoted(self.labels[i])} to {'itself' if i == j else quoted(self.labels[j])}"
+
+    def _entry(self, i: Any, j: Any) -> str:
+        return f"{self._pair(i, j)} is {decimal_text(self._at(i, j))}"
 
     def _numbers(self, array: Array) -> tuple[Array, int]:
         if array.dtype.kind == "f":
@@ -116,9 +109,8 @@ class DistanceMatrix(Result):
             for x in as_floats(array.ravel().tolist()):
                 numbers.append(math.nan if x is None else x if isinstance(x, _FLOATS) else exact(x))
         except GraphbuildError as error:
-            raise GraphbuildError(
-                f"the distance from {self._pair(*divmod(len(numbers), len(array)))}: {error}"
-            ) from None
+            pair = self._pair(*divmod(len(numbers), len(array)))
+            raise GraphbuildError(f"the distance from {pair}: {error}") from None
         if any(isinstance(x, _FLOATS) for x in numbers):
             return np.array(list(map(to_float, numbers))).reshape(array.shape), 1
         values, unit = scaled(numbers)
@@ -132,9 +124,7 @@ class DistanceMatrix(Result):
         top = 100 if (telling > 1.000001 * self._denominator).any() else 1
         full = self._denominator * top
         for i, j in np.argwhere((values < 0) | (values > 1.000001 * full))[:1]:
-            raise GraphbuildError(
-                f"the identity of {self._pair(i, j)} is {decimal_text(self._at(i, j))}, not 0 to {top}"
-            )
+            raise GraphbuildError(f"the identity of {self._entry(i, j)}, not 0 to {top}")
         for i in np.flatnonzero(has_diagonal & (10 * values.diagonal() < 9 * full))[:1]:
             raise GraphbuildError(
                 f"{quoted(self.labels[i])} has {decimal_text(self._at(i, i))} with itself, so these are not "
@@ -155,19 +145,13 @@ class DistanceMatrix(Result):
             one, other = values[rows, columns], values[columns, rows].T
             twice = np.maximum((full - one) + (full - other), 0)
             one[...] = other[...] = twice if self.is_exact else twice / (2 * full)
-        if self.is_exact:
-            self._numerators, self._denominator = integer_array(values, growth=4), 2 * full
-        else:
-            self._numerators = values
+        self._numerators, self._denominator = (integer_array(values, 4), 2 * full) if self.is_exact else (values, 1)
 
     def _check(self, in_place: bool) -> None:
         values = self._numerators
         for full in (1, 100):
             if all(99 * full < 100 * self._number(x) < 101 * full for x in values.diagonal()):
-                raise GraphbuildError(
-                    f"the distance from {self._pair(0, 0)} is {decimal_text(self._at(0, 0))}, not 0; "
-                    "for identities give --similarity"
-                )
+                raise GraphbuildError(f"the distance from {self._entry(0, 0)}, not 0; for identities give --similarity")
 
         def survey(i: int) -> tuple[Any, Any, list[_Tile]]:
             band = values[i : i + _TILE]
@@ -188,7 +172,7 @@ class DistanceMatrix(Result):
         # R prints seven digits or more, and not as many in each column.
         slack = 0 if self.is_exact else max(1e-6 * high, _last_place(values))
         if values[(i := values.diagonal().argmax()), i] > slack:
-            raise GraphbuildError(f"the distance from {self._pair(i, i)} is {decimal_text(self._at(i, i))}, not 0")
+            raise GraphbuildError(f"the distance from {self._entry(i, i)}, not 0")
         self._numerators = values = values if in_place else values.copy()
         np.fill_diagonal(values, 0)
         for rows, columns in uneven:
@@ -199,8 +183,7 @@ class DistanceMatrix(Result):
                     f"the matrix is not symmetric: from {self._pair(i, j)} it has {decimal_text(self._at(i, j))}, "
                     f"but the other way {decimal_text(self._at(j, i))}"
                 )
-            mean = (one + other) / 2
-            values[rows, columns], values[columns, rows] = mean, mean.T
+            one[...] = other[...] = (one + other) / 2
 
     @property
     def is_exact(self) -> bool:

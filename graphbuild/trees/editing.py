@@ -14,7 +14,7 @@ from graphbuild.trees.annotations import as_comments, inherited, parted
 from graphbuild.trees.foreign import NumberLike
 from graphbuild.trees.labels import as_names, clade_name, spelled_as
 from graphbuild.trees.lengths import added, is_ray, operands
-from graphbuild.trees.supports import Threshold, weak_branches
+from graphbuild.trees.supports import weak_branches
 from graphbuild.trees.tree import Tree, TreeLike
 
 
@@ -125,7 +125,7 @@ def collapsed_trees(
         raise GraphbuildError("--support-number chooses among supports; give --support too, or leave it out")
     with located("--length"):
         shortest = None if length is None else exact(length)
-    weak = [set[int]() for _ in trees] if support is None else weak_branches(trees, Threshold.of(support), number)
+    weak = [set[int]() for _ in trees] if support is None else weak_branches(trees, support, number)
     inner = (tree._typed_lengths[v] for tree in trees for v in set(tree.parents) if v > 0)
     if length is not None and set(inner) == {None}:
         raise GraphbuildError("no inner branch has a length, so none is shorter than --length; leave that out")

@@ -38,13 +38,8 @@ def _skbio_node(node: Any) -> _Reading:
 
 def _biopython_node(clade: Any) -> _Reading:
     if not hasattr(clade, "confidences"):
-        return (
-            clade.clades,
-            clade.branch_length,
-            clade.name,
-            [(None, clade.confidence)],
-            [getattr(clade, "comment", None)],
-        )
+        comments = [getattr(clade, "comment", None)]
+        return clade.clades, clade.branch_length, clade.name, [(None, clade.confidence)], comments
     named = [clade.name, *(x.scientific_name or x.code for x in clade.taxonomies), *(x.name for x in clade.sequences)]
     supports = [(x.type, x.value) for x in clade.confidences]
     return clade.clades, clade.branch_length, next(filter(None, named), None), supports, []
@@ -52,13 +47,13 @@ def _biopython_node(clade: Any) -> _Reading:
 
 def _dendropy_node(node: Any) -> _Reading:
     pairs = [f"{x.name}={x.value}" for part in (node, node.edge) if part.has_annotations for x in part.annotations]
-    supports = [f"&{x}" for x in pairs if Annotation("&", x).rank_as_support() is not None]
+    supports = [f"&{x}" for x in pairs if Annotation("&", x).as_support()]
     name = node.edge.label if node.taxon is None and node.label is None and node.child_nodes() else node.label
     name = name if node.taxon is None else node.taxon.label
     return node.child_nodes(), node.edge.length, name, [], [*node.comments, *supports]
 
 
-def _root(tree: Any) -> tuple[Any, Callable[[Any], _Reading]] | None:
+def foreign_root(tree: Any) -> tuple[Any, Callable[[Any], _Reading]] | None:
     if _has(tree, "children", "length", "name"):
         return tree, _skbio_node
     if _has(root := getattr(tree, "root", None), "clades", "branch_length"):  # a clade is its own root
@@ -68,10 +63,6 @@ def _root(tree: Any) -> tuple[Any, Callable[[Any], _Reading]] | None:
     return None
 
 
-def is_foreign_tree(tree: object) -> bool:
-    return _root(tree) is not None
-
-
 def read_length(x: Any) -> Number | None:
     if isinstance(x, float) and x > -math.inf:
         return float(x)
@@ -79,7 +70,7 @@ def read_length(x: Any) -> Number | None:
 
 
 def foreign_nodes(tree: object) -> Nodes:
-    if (found := _root(tree)) is None:
+    if (found := foreign_root(tree)) is None:
         raise GraphbuildError(
             f"a tree is Newick text, or a tree of scikit-bio, Biopython or DendroPy, not an object of {type(tree)}"
         )
@@ -110,8 +101,8 @@ def _comments(given: Iterable[Any]) -> tuple[str, ...]:
     return tuple(x for text in given if isinstance(text, str) for x in re.split(r"[][]", text) if x)
 
 
-def foreign_distances(matrix: Any) -> tuple[Sequence[Any], Any] | None:
-    """The labels and the square or condensed distances, or None for an object of another kind."""
+def foreign_distances(matrix: Any) -> tuple[Sequence[Any] | None, Any]:
+    """The labels and the square or condensed distances. An object of another kind has no labels, and stays."""
     if _has(matrix, "ids", "data") and not callable(matrix.ids):  # as it is in a masked array
         return matrix.ids, matrix.data
     if _has(matrix, "names", "matrix"):
@@ -123,7 +114,7 @@ def foreign_distances(matrix: Any) -> tuple[Sequence[Any], Any] | None:
         taxa = [taxon for taxon in matrix.taxon_namespace if taxon in measured]
         check_limit("taxa", len(taxa), "there are {} taxa")
         return [taxon.label for taxon in taxa], [[matrix.patristic_distance(a, b) for b in taxa] for a in taxa]
-    return None
+    return None, matrix
 
 
 def as_sequences(alignment: Any) -> dict[str, str]:

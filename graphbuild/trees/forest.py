@@ -56,7 +56,7 @@ class Forest:
         for k, (start, stop) in enumerate(pairwise(self.leaf_starts.tolist())):
             if len(own := set(names[start:stop])) < stop - start or None in own:
                 with self.in_tree(k):
-                    trees[k]._leaf_of_taxon()
+                    trees[k]._names()
         places = {name: k for k, name in enumerate(dict.fromkeys(names))}
         self.taxa: list[str] = list(places)
         self.taxon = np.fromiter(map(places.__getitem__, names), np.int64, len(names))
@@ -122,15 +122,20 @@ class Forest:
         return depths
 
 
-def sample_of(trees: TreesLike, weights: Any, burnin: Any = 0, shared: bool = False) -> tuple[Forest, list[Exact]]:
-    given = as_trees(trees)
-    return sample(given, after_burnin(burnin, given), weights, shared=shared)
+class Kept(NamedTuple):
+    """All trees that were given, and the indices of those after the burn-in. Commands hand this on as their trees."""
+
+    trees: list[Tree]
+    indices: Sequence[int]
 
 
 def sample(
-    trees: Sequence[Tree], indices: Sequence[int], weights: Any, target: Tree | None = None, shared: bool = False
+    given: TreesLike, weights: Any, burnin: Any = 0, target: Tree | None = None, shared: bool = False
 ) -> tuple[Forest, list[Exact]]:
-    """The trees at those indices and their weights, given those of all or None. A ``target`` follows, of weight 0."""
+    """The trees after the burn-in and their weights, given those of all or None. A ``target`` follows, of weight 0."""
+    trees, indices = after_burnin(given, burnin)
+    if target is not None and not trees:
+        raise GraphbuildError("there is no replicate")
     every = positive_weights(weights, len(trees), "tree")
     comments = {weight_comments(tree._preamble) for tree in trees} if weights is None else set()
     if len(comments) > 1 or not all(x.startswith(AT_END) for x in chain(*comments)):  # one score for all is no weight
@@ -148,14 +153,17 @@ def sample(
     return forest, [weight for _, _, weight in chosen]
 
 
-def after_burnin(burnin: Any, trees: Sequence[Tree]) -> range:
-    """The indices of the trees that are not skipped. Below 1, or with %, the burn-in is a share."""
-    x, is_percent, count = read_share(burnin or 0, "the burn-in"), str(burnin).strip().endswith("%"), len(trees)
+def after_burnin(given: TreesLike, burnin: Any) -> Kept:
+    """Below 1, or with %, the burn-in is a share."""
+    if isinstance(given, Kept):
+        return given
+    count = len(trees := as_trees(given))
+    x, is_percent = read_share(burnin or 0, "the burn-in"), str(burnin).strip().endswith("%")
     if x < 0 or (x > 1 and x % 1 and not is_percent):
         raise GraphbuildError(f"the burn-in is {quoted(burnin)}; give a number of trees, or a fraction such as 0.25")
     if (skip := math.floor(x * count if x < 1 or is_percent else x)) >= count > 0:
         raise GraphbuildError(f"the burn-in {quoted(burnin)} leaves none of the {counted(count, 'tree')}")
-    return range(skip, count)
+    return Kept(trees, range(skip, count))
 
 
 def read_share(given: Any, what: str) -> Exact:

@@ -67,9 +67,9 @@ def added(a: Typed, b: Typed) -> Typed:
     """The length of a path of two branches, which is missing if one of theirs is."""
     if isinstance(a, str) and isinstance(b, str):
         return str(_EXACT.add(Decimal(a), Decimal(b)))
-    return (
-        math.inf if is_ray(a) or is_ray(b) else None if a is None or b is None else typed(as_number(a) + as_number(b))
-    )
+    if is_ray(a) or is_ray(b):
+        return math.inf
+    return None if a is None or b is None else typed(as_number(a) + as_number(b))
 
 
 def length_texts(lengths: Iterable[Typed], ray: str) -> list[str]:

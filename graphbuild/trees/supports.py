@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 from graphbuild.core.errors import GraphbuildError, located
 from graphbuild.core.numbers import Exact, Number, decimal_text, exact, simplest, whole_number
@@ -10,40 +10,27 @@ from graphbuild.trees.annotations import support_kinds, support_table
 from graphbuild.trees.tree import Tree
 
 
-class Threshold(NamedTuple):
-    """The least support of a branch that stays. 70, 70% and 0.7 are the same, and 3x is a count."""
-
-    value: Exact
-    sign: str
-
-    @classmethod
-    def of(cls, given: Any) -> Self:
-        text = given.strip() if isinstance(given, str) else ""
-        sign = text[-1] if text.endswith(("%", "x")) else ""
-        with located("--support"):
-            return cls(exact(text[:-1] if sign else given), sign)
-
-    @property
-    def is_percentage(self) -> bool:
-        return self.sign == "%" or self.value > 1
-
-    def weak(self, supports: dict[int, Number], top: int | None) -> set[int]:
-        """The nodes with less, among supports that go up to 1, to 100, or as counts to an unknown top."""
-        text, least = decimal_text(self.value), self.value
-        if top is not None and self.sign != "x":
-            least = simplest(least * Fraction(top, 100 if self.is_percentage else 1))
-        elif self.sign == "%" or (0 < least <= 100 and not self.sign):
-            raise GraphbuildError(
-                f"the supports pass 100, so they are counts, but --support {text}{self.sign} may be a share; "
-                f"give a count, such as 700 for 70% of 1000 replicates, or {text}x to take {text} as one"
-            )
-        if top == 100 and self == (1, "") and any(1 <= x < 100 for x in supports.values()):
-            raise GraphbuildError("the supports are percentages, so --support 1 may mean 1% or 100%; write which")
-        return {v for v, x in supports.items() if x < least}
+def _weak(supports: dict[int, Number], top: int | None, value: Exact, sign: str) -> set[int]:
+    """The nodes with less than that, among supports that go up to 1, to 100, or as counts to an unknown top."""
+    text, least = decimal_text(value), value
+    if top is not None and sign != "x":
+        least = simplest(value * Fraction(top, 100 if sign or value > 1 else 1))
+    elif sign == "%" or (0 < value <= 100 and not sign):
+        raise GraphbuildError(
+            f"the supports pass 100, so they are counts, but --support {text}{sign} may be a share; "
+            f"give a count, such as 700 for 70% of 1000 replicates, or {text}x to take {text} as one"
+        )
+    if (top, value, sign) == (100, 1, "") and any(1 <= x < 100 for x in supports.values()):
+        raise GraphbuildError("the supports are percentages, so --support 1 may mean 1% or 100%; write which")
+    return {v for v, x in supports.items() if x < least}
 
 
-def weak_branches(trees: Sequence[Tree], least: Threshold, number: int | None) -> list[set[int]]:
-    """In each tree, the nodes below the branches of less support."""
+def weak_branches(trees: Sequence[Tree], least: Any, number: int | None) -> list[set[int]]:
+    """In each tree, the nodes below the branches of less support. 70, 70% and 0.7 are the same, and 3x is a count."""
+    text = least.strip() if isinstance(least, str) else ""
+    sign = text[-1] if text.endswith(("%", "x")) else ""
+    with located("--support"):
+        value = exact(text[:-1] if sign else least)
     tables = [support_table(tree.parents, tree.labels, tree.comments) for tree in trees]
     found = dict.fromkeys(key for table in tables for key in table)
     keys = support_kinds(found)
@@ -61,9 +48,9 @@ def weak_branches(trees: Sequence[Tree], least: Threshold, number: int | None) -
         tops = {key: _top(set(table[key].values()), highest[key]) for key in chosen if key in table}
         if {1, 100} <= {top for key, top in tops.items() if isinstance(key, str)}:
             # Of a bootstrap and a posterior that are named as such, 70 speaks of the one and 0.7 of the other.
-            tops = {key: top for key, top in tops.items() if (top == 1) != least.is_percentage}
+            tops = {key: top for key, top in tops.items() if (top == 1) != (sign == "%" or value > 1)}
         with located(f"tree {k}"):
-            verdicts = {key: least.weak(table[key], top) for key, top in tops.items()}
+            verdicts = {key: _weak(table[key], top, value, sign) for key, top in tops.items()}
             weak.append(set[int]().union(*verdicts.values()))
             for v in sorted(v for key in tops for v in weak[-1] - verdicts[key] if v in table[key])[:1]:
                 own = [(n, key) for n, key in enumerate(keys, 1) if v in table.get(key, ())]

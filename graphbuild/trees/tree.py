@@ -21,7 +21,7 @@ from graphbuild.core.errors import GraphbuildError, LimitError, counted, listed,
 from graphbuild.core.numbers import Array, Exact, Number, exact, measured, simplest
 from graphbuild.core.results import Facts, Reported, Result
 from graphbuild.trees.annotations import support_kinds, support_table
-from graphbuild.trees.foreign import Foreign, NumberLike, foreign_nodes, is_foreign_tree, read_length
+from graphbuild.trees.foreign import Foreign, NumberLike, foreign_nodes, foreign_root, read_length
 from graphbuild.trees.lengths import Typed, as_number, exactly, is_ray, length_texts, operands
 from graphbuild.trees.newick import Nodes, format_newick, newick_labels, parse_one
 from graphbuild.trees.weights import weight_comments, weight_of, with_preamble
@@ -126,11 +126,9 @@ class Tree(Result, Reported):
             sibling[v], child[parents[v]] = child[parents[v]], v
         todo = [child[-1]] if parents.count(-1) == 1 else []
         while todo:
-            v = todo.pop()
-            while v >= 0:
+            if (v := todo.pop()) >= 0:
                 order.append(v)
-                todo.append(sibling[v])
-                v = child[v]
+                todo += sibling[v], child[v]
         if len(order) != len(parents) or not order:
             raise GraphbuildError("the parents do not form a tree: it needs one root, with parent -1, and no cycle")
         return cls._in_preorder(nodes.in_order(order))
@@ -267,15 +265,14 @@ class Tree(Result, Reported):
         """
         return tuple(v for v, length in enumerate(self._typed_lengths) if is_ray(length))
 
-    def _leaf_of_taxon(self) -> dict[str, int]:
-        """For work that needs every leaf to have a name of its own."""
-        leaves: dict[Any, int] = dict(zip(self.taxa(), self.leaves(), strict=True))
-        if None in leaves or len(leaves) < sum(self._is_leaf):
-            if None in self.taxa():
-                raise GraphbuildError(f"leaf {self.taxa().index(None) + 1} has no name")
-            repeated = (name for name, k in Counter(self.taxa()).items() if k > 1)
+    def _names(self) -> list[str]:
+        """The taxa, for work that needs every leaf to have a name of its own."""
+        taxa: Any = self.taxa()
+        if None in taxa:
+            raise GraphbuildError(f"leaf {taxa.index(None) + 1} has no name")
+        if repeated := [name for name, k in Counter(taxa).items() if k > 1]:
             raise GraphbuildError(f"several leaves share the name {listed(repeated)}")
-        return leaves
+        return list(taxa)
 
     def _describe(self, v: int) -> str:
         label, end = self.labels[v], self._ends[v]
@@ -514,4 +511,4 @@ def as_trees(given: TreesLike) -> list[Tree]:
             trees.append(Tree._in_preorder(found[0]))
             position = found[1]
         return trees
-    return [Tree(given)] if is_foreign_tree(given) or not isinstance(given, Iterable) else list(map(Tree, given))
+    return [Tree(given)] if foreign_root(given) or not isinstance(given, Iterable) else list(map(Tree, given))

@@ -2,43 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import get_args
+from typing import Any, get_args
 
 import click
 
 from graphbuild.commands import options
-from graphbuild.commands.answer import Answer, Report
+from graphbuild.commands.answer import Answer
 from graphbuild.commands.definition import command
 from graphbuild.commands.source import Operand, Source
-from graphbuild.commands.trees import space
-from graphbuild.commands.trees.shared import (
-    index,
-    ladderize,
-    matrix_answer,
-    matrix_outputs,
-    one_tree,
-    rooted,
-    tree_outputs,
-    trees_answer,
-)
-from graphbuild.core.numbers import Exact, measured
-from graphbuild.trees.comparison.consensus import Method, share_needed, split_consensus
-from graphbuild.trees.comparison.mean import mean_of
-from graphbuild.trees.comparison.metrics import Metric, distances_among
-from graphbuild.trees.comparison.species import species_of
-from graphbuild.trees.comparison.support import supported
-from graphbuild.trees.forest import Forest, after_burnin, sample
-from graphbuild.trees.space.median import median_of
+from graphbuild.commands.trees import shared, space
+from graphbuild.commands.trees.shared import ladderize, matrix_answer, one_tree, rooted, tree_outputs, trees_answer
+from graphbuild.core.numbers import measured
+from graphbuild.trees.comparison.consensus import Method, consensus_of
+from graphbuild.trees.comparison.metrics import Metric, tree_distances
+from graphbuild.trees.comparison.species import species_tree
+from graphbuild.trees.comparison.support import tree_support
+from graphbuild.trees.forest import Kept, after_burnin
 from graphbuild.trees.tree import Tree
 
 _others = click.argument("other", nargs=-1)
-_burnin = click.option(
-    "--burn-in",
-    "--burnin",
-    "burnin",
-    metavar="N",
-    help="Skip the first N trees of each file, or a fraction such as 0.25.",
-)
+_SKIP = "Skip the first N trees of each file, or a fraction such as 0.25."
+_burnin = click.option("--burn-in", "--burnin", "burnin", metavar="N", help=_SKIP)
 
 
 @dataclass(frozen=True)
@@ -51,26 +35,21 @@ class Files:
     weights: Operand = None
     replicates: Sequence[str] = ()  # which stand in place of all those
 
-    def trees(self) -> tuple[list[Tree], list[int]]:
-        """The trees of all files, and the indices of those after the burn-in."""
+    def trees(self) -> Kept:
         trees, indices = list[Tree](), list[int]()
         others = map(self.source.other, self.replicates or filter(None, self.other))
         for source in others if self.replicates else [self.source, *others]:
-            some = source.trees()
-            indices += (len(trees) + k for k in after_burnin(self.burnin, some))
-            trees += some
-        return trees, indices
+            some = after_burnin(source.trees(), self.burnin)
+            indices += (len(trees) + k for k in some.indices)
+            trees += some.trees
+        return Kept(trees, indices)
 
-    def sample(
-        self, target: Tree | None = None, shared: bool = False, conversion: space.Method | None = None
-    ) -> tuple[Forest, list[Exact]]:
-        trees, indices = self.trees()
-        weights = None if self.weights is None else self.source.entries(self.weights)
-        return sample(space.converted(trees, conversion, indices), indices, weights, target, shared)
+    def given_weights(self) -> Any:
+        return None if self.weights is None else self.source.entries(self.weights)
 
 
 @command("tree compare")
-@options.together(options.as_json, _others, _burnin, rooted, matrix_outputs)
+@options.together(options.as_json, _others, _burnin, rooted, shared.matrix_outputs)
 @click.option(
     "--metric", type=click.Choice(get_args(Metric)), default="rf", help="rf, the default, is Robinson-Foulds."
 )
@@ -78,7 +57,7 @@ class Files:
 @click.option("--normalize", is_flag=True, help="Scale rf, quartet or clustering to lie between 0 and 1.")
 def compare(files: Files, metric: Metric, rooted: bool, shared: bool, normalize: bool) -> Answer:
     """The distances between all the trees in FILE and OTHER."""
-    D = distances_among(*files.trees(), metric, rooted, shared, normalize)
+    D = tree_distances(files.trees(), metric, rooted, shared, normalize)
     only = {"distance": measured(x if (x := D._at(0, 1)) == x else None)} if len(D) == 2 else {}
     return matrix_answer(D, {"metric": metric} | only)
 
@@ -105,16 +84,10 @@ def consensus(
       graphbuild tree consensus run1.t run2.t --burnin 0.25 --threshold 0.9
       graphbuild tree consensus genes.nwk --method tropical --make-equidistant extend
     """
-    share = share_needed(method, threshold)
-    forest, kept = files.sample(conversion=make_equidistant)
-    more: Report = {"trees_used": len(forest)}
-    if share is not None:
-        return trees_answer([split_consensus(forest, kept, share, rooted)], more, ladderize)
-    if method == "mean":
-        tree, variance = mean_of(forest, kept, rooted)
-        return trees_answer([tree], more | {"variance": variance}, ladderize)
-    tree, objective = median_of(forest, kept)
-    return trees_answer([tree], more | {"objective": measured(objective)}, ladderize)
+    trees, indices = files.trees()
+    kept = Kept(space.converted(trees, make_equidistant, indices), indices)
+    tree, more = consensus_of(kept, method, threshold, rooted, files.given_weights())
+    return trees_answer([tree], {"trees_used": len(indices)} | {key: measured(x) for key, x in more.items()}, ladderize)
 
 
 @command("tree species", limits=["taxa"])
@@ -128,14 +101,14 @@ def species(files: Files, ladderize: bool) -> Answer:
     Example:
       graphbuild tree species genes.nwk | graphbuild tree support - genes.nwk --shared
     """
-    forest, kept = files.sample(shared=True)
-    return trees_answer([species_of(forest, kept)], {"trees_used": len(forest)}, ladderize)
+    tree = species_tree(kept := files.trees(), files.given_weights())
+    return trees_answer([tree], {"trees_used": len(kept.indices)}, ladderize)
 
 
 @command("tree support")
 @options.together(options.as_json, click.argument("replicates", nargs=-1, required=True))
 @click.option("--shared", is_flag=True, help="Give gene concordance factors, from gene trees that may lack taxa.")
-@options.together(index, _burnin, rooted, options.weights, ladderize, tree_outputs)
+@options.together(shared.index, _burnin, rooted, options.weights, ladderize, tree_outputs)
 def support(files: Files, shared: bool, index: int | None, rooted: bool, ladderize: bool) -> Answer:
     """Label a tree with supports from given replicates.
 
@@ -146,5 +119,6 @@ def support(files: Files, shared: bool, index: int | None, rooted: bool, ladderi
       graphbuild tree support best.nwk bootstrap.nwk -o supported.nex
       graphbuild tree support best.nwk run1.t run2.t --burnin 0.25
     """
-    forest, kept = files.sample(one_tree(files.source.trees(), index), shared)
-    return trees_answer([supported(forest, kept, rooted)], {"trees_used": len(forest) - 1}, ladderize)
+    tree, kept = one_tree(files.source.trees(), index), files.trees()
+    tree = tree_support(tree, kept, rooted, files.given_weights(), shared=shared)
+    return trees_answer([tree], {"trees_used": len(kept.indices)}, ladderize)

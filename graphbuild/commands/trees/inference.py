@@ -10,7 +10,7 @@ from graphbuild.commands.trees.shared import Distances
 from graphbuild.core.errors import GraphbuildError, counted
 from graphbuild.core.numbers import measured
 from graphbuild.trees.inference.alignment import Alignment
-from graphbuild.trees.inference.bootstrap import supported_tree
+from graphbuild.trees.inference.bootstrap import alignment_tree
 from graphbuild.trees.inference.clusters import Method
 from graphbuild.trees.inference.joining import METHODS, JoinedTree, joined_tree
 from graphbuild.trees.space.ultrametric import four_point_violation, subdominant_ultrametric, ultrametric_tree
@@ -54,7 +54,7 @@ def nj(
     found = distances.source.measurements(distances.how)
     with distances.in_file():
         if isinstance(found, Alignment):
-            tree = supported_tree(found, method, bootstrap or 0, seed or 0, clear_negative)
+            tree = alignment_tree(found, None, method, bootstrap or 0, seed or 0, clear_negative)
         elif bootstrap:
             raise GraphbuildError("--bootstrap resamples sites, so it needs aligned sequences, but these are distances")
         else:

@@ -89,18 +89,13 @@ def each(trees: list[Tree], change: Callable[[Tree], Tree], indices: Sequence[in
     return changed
 
 
-def tree_report(trees: list[Tree]) -> Report:
-    """The number of trees, and the rest of the first."""
-    return {"tree_count": len(trees), **trees[0].facts()}
-
-
 def trees_answer(trees: list[Tree], more: Report | None = None, ladderize: bool = False) -> Answer:
     shown = list(map(ladderized, trees)) if ladderize else trees
 
     def report() -> Report:
         first = {"newick": shown[0].to_newick()} if ladderize else {}
         several = {"trees": [tree.to_newick() for tree in shown]} if len(trees) > 1 else {}
-        return tree_report(trees) | first | several | (more or {})
+        return {"tree_count": len(trees)} | trees[0].facts() | first | several | (more or {})
 
     view = View(shown[0] if len(trees) == 1 else shown)
     return Answer(report, view, (tree.to_newick() + "\n" for tree in shown), is_file=True)

@@ -1,6 +1,6 @@
 """Spaces of trees: tree equidistant, segment and nearest in the tropical one, and tree geodesic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, TypeAlias, get_args
 
 import click
@@ -12,9 +12,9 @@ from graphbuild.commands.source import Operand, Source
 from graphbuild.commands.summary import summary
 from graphbuild.commands.trees import shared
 from graphbuild.core.numbers import Number, decimal_text, measured
-from graphbuild.trees.comparison.geodesic import geodesic_of
+from graphbuild.trees.comparison.geodesic import TreeGeodesic, geodesic_of
 from graphbuild.trees.forest import Forest
-from graphbuild.trees.space.tree_space import nearest_tree, tree_segment, tropical_tree_distance
+from graphbuild.trees.space.tree_space import TreeSegment, nearest_tree, tree_segment, tropical_tree_distance
 from graphbuild.trees.space.ultrametric import make_equidistant
 from graphbuild.trees.tree import Tree
 from graphbuild.view import View
@@ -27,7 +27,7 @@ conversion = click.option(
 _between = options.between("tree")
 
 
-def converted(trees: list[Tree], method: Method | None, indices: list[int] | None = None) -> list[Tree]:
+def converted(trees: list[Tree], method: Method | None, indices: Sequence[int] | None = None) -> list[Tree]:
     return shared.each(trees, lambda tree: make_equidistant(tree, method), indices) if method else trees
 
 
@@ -35,6 +35,11 @@ def _ends(source: Source, other: Operand, between: tuple[int, int] | None, path:
     """All trees, and the indices of the two that are to be joined."""
     trees = source.trees() + (source.other(other).trees() if other else [])
     return trees, options.ends(between, len(trees), "tree", path)
+
+
+def _course(path: TreeSegment | TreeGeodesic, number: Callable[[Number], object]) -> Report:
+    rows = [{"from": number(a), "to": number(b), "topology": text} for a, b, text in path.topologies]
+    return {"length": number(path.length), "topologies": rows}
 
 
 @command("tree equidistant")
@@ -62,16 +67,11 @@ def segment(source: Source, other: Operand, make_equidistant: Method | None, bet
     trees = converted(trees, make_equidistant, ends)
     found = tree_segment(*(trees[k] for k in ends))
 
-    def course(number: Callable[[Number], object]) -> Report:
-        rows = [{"from": number(a), "to": number(b), "topology": text} for a, b, text in found.topologies]
-        return {"length": number(found.length), "topologies": rows}
-
     def report() -> Report:
-        return course(measured) | {
-            "bends": [{"position": measured(t), "newick": x.to_newick()} for t, x in found.bends]
-        }
+        bends = [{"position": measured(t), "newick": tree.to_newick()} for t, tree in found.bends]
+        return _course(found, measured) | {"bends": bends}
 
-    return Answer(report, View([tree for _, tree in found.bends]), summary(course(decimal_text)))
+    return Answer(report, View([tree for _, tree in found.bends]), summary(_course(found, decimal_text)))
 
 
 @command("tree geodesic")
@@ -88,15 +88,11 @@ def geodesic(
     """
     trees, ends = _ends(source, other, between, "geodesic")
     found = geodesic_of(Forest([trees[k] for k in ends], [f"tree {k + 1}" for k in ends]), rooted, is_shared)
-
-    def report() -> Report:
-        rows = [{"from": a, "to": b, "topology": text} for a, b, text in found.topologies]
-        return {"length": found.length, "topologies": rows}
-
     if at is None:
-        return Answer(report, View([found((a + b) / 2) for a, b, _ in found.topologies]), summary(report()))
+        trees, course = [found((a + b) / 2) for a, b, _ in found.topologies], _course(found, float)
+        return Answer(lambda: course, View(trees), summary(course))
     tree = found(at)
-    return Answer(lambda: tree.facts() | report(), View(tree), [tree.to_newick() + "\n"], is_file=True)
+    return Answer(lambda: tree.facts() | _course(found, float), View(tree), [tree.to_newick() + "\n"], is_file=True)
 
 
 @command("tree nearest")

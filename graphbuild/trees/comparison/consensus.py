@@ -1,21 +1,21 @@
 """The consensus of many trees."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, listed, quoted
-from graphbuild.core.numbers import Exact, integer_array, ratio
-from graphbuild.trees.comparison.mean import mean_of
+from graphbuild.core.numbers import Exact, Number, integer_array, ratio
+from graphbuild.trees.comparison.mean import tree_mean
 from graphbuild.trees.comparison.split_table import SplitTable
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest, read_share, sample_of, whole_weights
+from graphbuild.trees.forest import Kept, after_burnin, read_share, sample, whole_weights
 from graphbuild.trees.labels import percentage
 from graphbuild.trees.newick import Nodes
-from graphbuild.trees.space.median import median_of
+from graphbuild.trees.space.median import tree_median
 from graphbuild.trees.tree import Tree, TreesLike
 
 # A method of consensus.
@@ -62,30 +62,27 @@ def consensus_tree(
     >>> consensus_tree(["(a:1,b:1,(c:1,d:1):2);", "(a:1,b:4,(c:1,d:1):3);", "(a:1,c:1,(b:1,d:1):9);"])
     Tree('(a:1,b:2,(c:1,d:1)67:2.5);')
     """
-    share, (forest, kept) = share_needed(method, threshold), sample_of(trees, weights, burnin)
-    if share is None:
-        return (mean_of(forest, kept, rooted) if method == "mean" else median_of(forest, kept)).tree
-    return split_consensus(forest, kept, share, rooted)
+    return consensus_of(after_burnin(trees, burnin), method, threshold, rooted, weights)[0]
 
 
-def share_needed(method: str, threshold: Any) -> Exact | None:
-    """The share of the trees that a split must pass; None for a method that counts no splits."""
+def consensus_of(
+    trees: Kept, method: Method, threshold: Any, rooted: bool, weights: Any
+) -> tuple[Tree, dict[str, Number]]:
+    """With what the method has minimised, if anything."""
     if method not in get_args(Method):
         raise GraphbuildError(f"the method is one of {listed(get_args(Method))}, not {quoted(method)}")
-    if threshold is None:
-        return _THRESHOLDS.get(method)
-    if method in ("strict", "tropical", "mean"):
+    if threshold is not None and method in ("strict", "tropical", "mean"):
         raise GraphbuildError(f"the method {method} takes no threshold; leave out one of the two")
-    if not 0 <= (share := read_share(threshold, "the threshold")) <= 1:
+    if method not in _THRESHOLDS:
+        found = (tree_mean(trees, rooted, weights) if method == "mean" else tree_median(trees, weights))._asdict()
+        return found.pop("tree"), found
+    if not 0 <= (share := _THRESHOLDS[method] if threshold is None else read_share(threshold, "the threshold")) <= 1:
         raise GraphbuildError(f"the threshold is {quoted(threshold)}, but must be a fraction from 0 to 1, such as 0.9")
-    return share
 
-
-def split_consensus(forest: Forest, weights: Sequence[Exact], share: Exact, rooted: bool) -> Tree:
-    """Take the splits in more than that share of the trees, or in all, by falling support and if they fit."""
+    forest, kept = sample(trees, weights)
     n = len(forest.taxa)
     table = SplitTable(forest, rooted or n < 3)
-    whole = whole_weights(weights)
+    whole = whole_weights(kept)
     support, total = table.totals(whole[table.trees]), int(whole.sum())
     frequent = n + np.flatnonzero(support[n:] > min(math.floor(share * total), total - 1))
     parents, splits = table.nested(frequent[np.argsort(-support[frequent], kind="stable")])
@@ -95,4 +92,4 @@ def split_consensus(forest: Forest, weights: Sequence[Exact], share: Exact, root
     sums, counts = table.totals(weight * integer_array(table.sums(values), growth=total)), table.totals(weight)
     lengths = [ratio(sums[s], int(counts[s]) * unit) if s >= 0 and counts[s] else None for s in splits]
     percent = [None if s < 0 else percentage(support[s], total) for s in splits[n:]]
-    return Tree._by_first_leaf(Nodes.of(parents, lengths, [*forest.taxa, *percent]), n)
+    return Tree._by_first_leaf(Nodes.of(parents, lengths, [*forest.taxa, *percent]), n), {}

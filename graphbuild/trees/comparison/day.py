@@ -61,7 +61,8 @@ def all_pairs(
     steps = 10 * (len(lengths) // m + (n * n if size else 0))
 
     def fill(some: range) -> None:
-        a, b = (Restricted(np.full(len(forest.taxa), -1), *np.zeros((2, nodes), int), np.zeros(nodes)) for _ in "ab")
+        sizes = (len(forest.taxa), int), (nodes, int), (nodes, int), (nodes, float)
+        a, b = (Restricted._make(np.full(count, -1, kind) for count, kind in sizes) for _ in range(2))
         pair, more, k, step = Pair(*trees, a, b, *np.zeros((6, nodes), int)), room(), some.start, 0
         while k < some.stop:
             stop_if_abandoned()
@@ -85,14 +86,15 @@ def pair_at(k: int) -> tuple[int, int]:
 @subroutine
 def restrict_pair(pair: Pair, i: int, j: int, power: int, rooted: bool) -> int:
     """Make the trees i and j the pair, and count their common taxa. With the power 0, an inner split weighs 1."""
-    starts, taxon, a, b = pair.starts, pair.taxon, pair.a, pair.b
+    starts, parents, taxon, lengths, a, b = pair.starts, pair.parents, pair.taxon, pair.lengths, pair.a, pair.b
     for tree, k in ((a, i), (b, j)):
         for v in range(starts[k], starts[k + 1]):
             if taxon[v] >= 0:
                 tree.leaf_of[taxon[v]] = v
-    _restrict(pair, a, i, b.leaf_of, j, power, rooted)
-    _restrict(pair, b, j, a.leaf_of, i, power, rooted)
-    for v, x in enumerate(taxon[starts[j] : starts[j + 1]]):
+    in_a, in_b = slice(starts[i], starts[i + 1]), slice(starts[j], starts[j + 1])
+    _restrict(parents[in_a], taxon[in_a], lengths[in_a], a, b.leaf_of, in_b, power, rooted)
+    _restrict(parents[in_b], taxon[in_b], lengths[in_b], b, a.leaf_of, in_a, power, rooted)
+    for v, x in enumerate(taxon[in_b]):
         if x >= 0 and b.size[v]:
             pair.order[b.low[v]] = a.low[a.leaf_of[x] - starts[i]]
     pair.counts[0] = a.size[0]
@@ -100,12 +102,14 @@ def restrict_pair(pair: Pair, i: int, j: int, power: int, rooted: bool) -> int:
 
 
 @subroutine
-def _restrict(pair: Pair, tree: Restricted, i: int, leaf_of: Buffer, j: int, power: int, rooted: bool) -> None:
-    """Cut tree i down to the taxa of tree j. Of several branches with one split, one gets all their weight."""
-    (_, low, size, weight), own = tree, slice(pair.starts[i], pair.starts[i + 1])
-    parents, lengths, start, stop, count = pair.parents[own], pair.lengths[own], pair.starts[j], pair.starts[j + 1], 0
-    for v, x in enumerate(pair.taxon[own]):
-        low[v], size[v], weight[v] = count, 1 if x >= 0 and start <= leaf_of[x] < stop else 0, lengths[v]
+def _restrict(
+    parents: Buffer, taxon: Buffer, lengths: Buffer, tree: Restricted, leaf_of: Buffer, other: slice, power: int,
+    rooted: bool,
+) -> None:  # fmt: skip
+    """Cut a tree down to the taxa of the other. Of several branches with one split, one gets all their weight."""
+    (_, low, size, weight), count = tree, 0
+    for v, x in enumerate(taxon):
+        low[v], size[v], weight[v] = count, 1 if x >= 0 and other.start <= leaf_of[x] < other.stop else 0, lengths[v]
         count += size[v]
     for v in range(len(parents) - 1, 0, -1):
         size[parents[v]] += size[v]

@@ -9,7 +9,7 @@ splits that keep a length are compatible, they are the best tree.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +17,12 @@ import numpy as np
 from graphbuild.core.cores import in_slices
 from graphbuild.core.errors import LimitError
 from graphbuild.core.kernels import Bool_2D, Float64_1D, Int64_1D, Kernel
-from graphbuild.core.numbers import Array, Exact
+from graphbuild.core.numbers import Array
 from graphbuild.core.progress import tracked
 from graphbuild.core.results import pickled
 from graphbuild.trees.comparison.geodesic import Entries, Points, crossings
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest, sample_of
+from graphbuild.trees.forest import sample
 from graphbuild.trees.tree import Tree, TreesLike
 
 # Both are relative to the mean length c of a split.
@@ -72,12 +72,9 @@ def tree_mean(
     >>> tree_mean(["(a:1,b:1,(c:1,d:1):5);", "(a:1,c:1,(b:1,d:1):1);"])
     TreeMean(tree=Tree('(a:1,b:1,(c:1,d:1):2);'), variance=9.0)
     """
-    return mean_of(*sample_of(trees, weights, burnin), rooted)
-
-
-def mean_of(forest: Forest, weights: Sequence[Exact], rooted: bool) -> TreeMean:
-    points, total = Points(forest, bool(rooted)), sum(weights)
-    table, n, w = points.table, points.n, np.array([float(weight / total) for weight in weights])
+    forest, kept = sample(trees, weights, burnin)
+    points, total = Points(forest, bool(rooted)), sum(kept)
+    table, n, w = points.table, points.n, np.array([float(weight / total) for weight in kept])
     c = table.totals(w[table.trees] * points.lengths)
     c[n:][c[n:] < 1e-110] = 0  # only a minute weight gives such a length, whose square would be lost
     longest = n + np.argsort(-c[n:], kind="stable")[: np.count_nonzero(c[n:])]

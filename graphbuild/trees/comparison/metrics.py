@@ -1,6 +1,5 @@
 """The distances between all pairs of some trees."""
 
-from collections.abc import Sequence
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -19,7 +18,7 @@ from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.foreign import NumberLike
 from graphbuild.trees.forest import Forest, after_burnin
 from graphbuild.trees.space.vectors import TreeVectors
-from graphbuild.trees.tree import Tree, TreeLike, TreesLike, as_trees
+from graphbuild.trees.tree import Tree, TreeLike, TreesLike
 
 # A distance between trees.
 Metric: TypeAlias = Literal["rf", "weighted-rf", "branch-score", "tropical", "geodesic", "quartet", "clustering"]
@@ -69,14 +68,7 @@ def tree_distances(
     >>> tree_distances(["(a:1,b:2,(c:1,d:1):2);", "(a:1,b:1,c:1);"], "weighted-rf", shared=True)[0, 1]
     3
     """
-    given = as_trees(trees)
-    return distances_among(given, after_burnin(burnin, given), metric, rooted, shared, normalize)
-
-
-def distances_among(
-    trees: Sequence[Tree], indices: Sequence[int], metric: Metric, rooted: bool, shared: bool, normalize: bool
-) -> DistanceMatrix:
-    """The trees at those indices keep their numbers."""
+    given, indices = after_burnin(trees, burnin)
     if metric not in get_args(Metric):
         raise GraphbuildError(f"the metric is one of {listed(get_args(Metric))}, not {quoted(metric)}")
     if normalize and metric not in _TOPOLOGICAL:
@@ -86,7 +78,7 @@ def distances_among(
     if rooted and metric in ("quartet", "clustering"):
         raise GraphbuildError(f"the {metric} metric does not see the roots; leave out --rooted")
     check_limit("taxa", len(indices), "there are {} trees")
-    forest = Forest([trees[k] for k in indices], [f"tree {k + 1}" for k in indices])
+    forest = Forest([given[k] for k in indices], [f"tree {k + 1}" for k in indices])
     if not shared:
         forest.check_same_taxa("give --shared to compare each pair on its common leaves")
     if None in (names := [tree.name for tree in forest.trees]) or len(set(names)) < len(names):

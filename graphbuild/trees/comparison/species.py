@@ -13,7 +13,7 @@ from graphbuild.core.numbers import Array, Exact
 from graphbuild.core.progress import progress, tracked
 from graphbuild.trees.distances import DistanceMatrix
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest, sample_of, whole_weights
+from graphbuild.trees.forest import Forest, sample, whole_weights
 from graphbuild.trees.inference.clusters import clusters
 from graphbuild.trees.inference.joining import ROUNDING
 from graphbuild.trees.newick import Nodes
@@ -48,14 +48,11 @@ def species_tree(genes: TreesLike, weights: Iterable[NumberLike] | None = None, 
     >>> species_tree(["((a,b),c,d);", "((a,b),c,e);", "(a,c,(d,e));", "(b,c,(d,e));"])
     Tree('(((a,b),c),d,e);')
     """
-    return species_of(*sample_of(genes, weights, burnin, shared=True))
-
-
-def species_of(forest: Forest, weights: Sequence[Exact]) -> Tree:
-    (D, _), n = mean_edges(forest, weights), len(forest.taxa)
+    forest, kept = sample(genes, weights, burnin, shared=True)
+    (D, _), n = mean_edges(forest, kept), len(forest.taxa)
     with progress("joins", n - 3) as report:
         parents, lengths, largest = clusters(D, "nj", True, report)
-    is_flat = [abs(x) <= ROUNDING * largest for x in lengths]
+    is_flat = [abs(float(x)) <= ROUNDING * largest for x in lengths]
     return Tree._by_first_leaf(Nodes.of(parents, [], D.labels, is_flat), n)
 
 

@@ -67,7 +67,7 @@ def branches(tree: TreeLike, rooted: bool = False) -> list[dict[str, object]]:
 
 def _sides(tree: Tree, rooted: bool) -> list[tuple[list[str], list[int]]]:
     """Each with the nodes below the branches that make its split."""
-    taxa = list(tree._leaf_of_taxon())
+    taxa = tree._names()
     n, first = len(taxa), -1 if rooted else taxa.index(min(taxa))
     # A side is a run of the leaves, which may go on from the last to the first.
     runs: dict[tuple[int, int], list[int]] = {}

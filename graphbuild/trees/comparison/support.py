@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
-from graphbuild.core.errors import GraphbuildError, counted, listed, warn
-from graphbuild.core.numbers import Array, Exact, integer_array
+from graphbuild.core.errors import counted, listed, warn
+from graphbuild.core.numbers import Array, integer_array
 from graphbuild.core.progress import tracked
 from graphbuild.trees.comparison.split_table import SplitTable
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest, after_burnin, sample, whole_weights
+from graphbuild.trees.forest import Forest, sample, whole_weights
 from graphbuild.trees.labels import clade_name, inner_label, percentage
-from graphbuild.trees.tree import Tree, TreeLike, TreesLike, as_trees
+from graphbuild.trees.tree import Tree, TreeLike, TreesLike
 
 
 def tree_support(
@@ -57,15 +57,9 @@ def tree_support(
     >>> tree_support("((a,b),c,(d,e));", ["((a,b),c,d);", "((a,c),b,e);", "(a,c,(d,e));"], shared=True)
     Tree('((a,b)50,c,(d,e)100);')
     """
-    if not (given := as_trees(replicates)):
-        raise GraphbuildError("there is no replicate")
-    return supported(*sample(given, after_burnin(burnin, given), weights, Tree(tree), shared), rooted)
-
-
-def supported(forest: Forest, weights: Sequence[Exact], rooted: bool) -> Tree:
-    """The last tree of the forest, which has the weight 0, with the supports that the others lend it."""
-    tree, n = forest.trees[-1], len(forest.taxa_of(len(forest) - 1))
-    whole, rooted = whole_weights(weights), rooted or n < 3
+    forest, kept = sample(replicates, weights, burnin, tree := Tree(tree), shared)
+    n = len(forest.taxa_of(len(forest) - 1))
+    whole, rooted = whole_weights(kept), rooted or n < 3
     if forest.has_one_set_of_taxa:
         table = SplitTable(forest, rooted)
         splits, support = table.by_node[forest.starts[-2] :].tolist(), table.totals(whole[table.trees])

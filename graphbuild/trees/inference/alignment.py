@@ -45,14 +45,16 @@ class Alignment(NamedTuple):
     is_protein: bool
     model: Model
     gamma: float | None
-    columns: Array | None = None  # if the sites have unequal weights, each as often as it counts
+    weights: Array | None = None  # how often each site counts
 
     def distances(self) -> DistanceMatrix:
         with progress("sequences", len(self.labels)) as report:
-            return self.distances_at(self.columns, report)
+            return self.distances_at(None, report)
 
     def distances_at(self, columns: Array | None, report: Callable[[int], None]) -> DistanceMatrix:
         """The distances by these sites, or by all. The work goes in tiles, so that it needs no second matrix."""
+        if self.weights is not None:  # which no bootstrap has
+            columns = np.repeat(np.arange(len(self.weights)), self.weights)
         n, planes = len(self.labels), Planes(self.codes, 5 if self.is_protein else 2, columns)
         if self.model == "logdet" and n > 1 and 0 in planes.frequencies and planes.known.any():
             raise GraphbuildError(
@@ -143,6 +145,8 @@ def as_alignment(
     weights: Array | None = None,
 ) -> Alignment:
     """The alphabet that a file has ``declared`` holds, unless the model is only for the other."""
+    if isinstance(sequences, Alignment):  # as a command has read it
+        return sequences
     if model is not None and model not in MODELS:
         raise GraphbuildError(f"the model is {_either(MODELS)}, not {quoted(model)}")
     found = as_sequences(sequences)
@@ -175,20 +179,19 @@ def as_alignment(
         raise GraphbuildError(
             f"{model} is a model for {given}, but the sequences are {kind}; use {_either(fitting)}{hint}"
         )
-    model, columns = model or ("poisson" if is_protein else "jc69"), None
+    model = model or ("poisson" if is_protein else "jc69")
     if weights is not None:
         if not weights.any():
             raise GraphbuildError("every site is excluded or has the weight 0")
         codes, weights = codes.compress(weights > 0, axis=1), weights[weights > 0] // np.gcd.reduce(weights)
-        if weights.max() > 1:
-            check_memory(int(weights.sum()), 2 * len(names) + 16, "weighted sites")
-            columns = np.repeat(np.arange(len(weights)), weights)
+        weights = weights if weights.max() > 1 else None
+        check_memory(0 if weights is None else int(weights.sum()), 2 * len(names) + 16, "weighted sites")
     if gamma is not None and model not in GAMMA_MODELS:
         raise GraphbuildError(f"the model {model} has no form with gamma rates; use {_either(GAMMA_MODELS)}")
     with located("the gamma shape"):
         if (shape := None if gamma is None else to_float(exact(gamma))) is not None and shape <= 0:
             raise GraphbuildError(f"{quoted(gamma)} is not positive; for equal rates, leave it out")
-    return Alignment(names, codes, is_protein, model, shape, columns)
+    return Alignment(names, codes, is_protein, model, shape, weights)
 
 
 def _encoded(rows: list[str], table: bytes) -> Array:

@@ -10,7 +10,7 @@ from graphbuild.core.limits import limit
 from graphbuild.core.numbers import whole_number
 from graphbuild.core.progress import tracked
 from graphbuild.trees.foreign import AlignmentLike, NumberLike
-from graphbuild.trees.inference.alignment import Alignment, as_alignment
+from graphbuild.trees.inference.alignment import as_alignment
 from graphbuild.trees.inference.clusters import Method, clusters
 from graphbuild.trees.inference.joining import METHODS, ROUNDING, JoinedTree, joined_tree
 from graphbuild.trees.inference.models import Model
@@ -56,15 +56,10 @@ def alignment_tree(
     if method not in METHODS:
         raise GraphbuildError(f"the method is nj, bionj or upgma, not {quoted(method)}")
     replicates, seed = whole_number(bootstrap, "bootstrap"), whole_number(seed, "seed")
-    return supported_tree(as_alignment(sequences, model, gamma), method, replicates, seed, clear_negative)
-
-
-def supported_tree(
-    alignment: Alignment, method: Method, replicates: int, seed: int, clear_negative: bool
-) -> JoinedTree:
+    alignment = as_alignment(sequences, model, gamma)
     if replicates > MAX_REPLICATES:
         raise GraphbuildError(f"{replicates:,} replicates are past the limit of {MAX_REPLICATES:,}")
-    if replicates and alignment.columns is not None:
+    if replicates and alignment.weights is not None:
         raise GraphbuildError(
             "the sites have unequal weights, which a bootstrap could keep or take as counts of patterns; "
             "leave out --bootstrap, or take the weights out of the file and write each site as often as it was seen"
@@ -85,7 +80,7 @@ def supported_tree(
         with located(f"replicate {k + 1} of the bootstrap"):  # to leave out one that fails would bias the supports
             parents, lengths, largest = clusters(shuffled.distances_at(columns, _silent), method, True, _silent)
         own = _sides(parents, range(len(parents) - 1), order + [None] * (len(parents) - n), rooted)
-        found = {side for side, x in zip(own[n:], lengths[n:], strict=True) if abs(x) > ROUNDING * largest}
+        found = {side for side, x in zip(own[n:], lengths[n:], strict=True) if abs(float(x)) > ROUNDING * largest}
         return [sides[v] in found for v in inner]
 
     hits = np.zeros(len(inner), np.int64)

@@ -50,30 +50,23 @@ def _joined(D: DistanceMatrix, by_variance: bool, in_place: bool, report: Report
         T *= scale
         r, unit = r * scale, unit * scale
     variances = triangle_of(matrix, T.dtype)[:2] if by_variance else None
-    node, pairs = np.arange(n), np.empty((n - 3, 2), np.int64)
     bound, rest = np.full((2, n), UNSCANNED)
     bounds = Bounds((r / ((n - 2) * unit)).astype(float), bound, rest, np.zeros(n, np.int64), np.zeros(1))
-    parents, lengths = np.full(2 * n - 2, 2 * n - 3), np.zeros(2 * n - 2, object)
-    kind = object if D.is_exact else float
+    node, parents, tops = np.arange(n), np.full(2 * n - 3, 2 * n - 3), np.zeros(2 * n - 3, T.dtype)
     for budget in budgets():
-        before, spare, records = m, np.zeros(4 * n, T.dtype), np.empty((n - 3, 2), T.dtype)
-        triangles, joins = Triangles(T, start, *(variances or (T[:0], start)), r), Joins(node, spare, pairs, records)
+        triangles = Triangles(T, start, *(variances or (T[:0], start)), r)
+        joins = Joins(node, np.zeros(4 * n, T.dtype), parents, tops)
         m, out_of_room = join(8 * m * m, triangles, bounds, joins, m, unit, whole, cap, budget)
-        (a, b), (d, lead) = pairs[n - before : n - m].T, records[n - before : n - m].T.astype(kind)
-        parents[a] = parents[b] = np.arange(2 * n - before, 2 * n - m)
-        others = np.arange(before - 2, m - 2, -1).astype(kind)
-        lengths[a] = _quotients(D, d * others + lead, 2 * others * scale)
-        lengths[b] = _quotients(D, d * others - lead, 2 * others * scale)
         report(n - m)
         if m == 3:
             break
         if out_of_room:
-            T, r = T[: start[m]].astype(object) << 64, r[:m].astype(object) << 64
+            T, r, tops = (x.astype(object) << 64 for x in (T[: start[m]], r[:m], tops))
             scale, unit, cap = scale << 64, unit << 64, 0
     ab, ac, bc = T[[start[1], start[2], start[2] + 1]].tolist()
-    ends = np.array([ab + ac - bc, bc + ab - ac, ac + bc - ab], kind)
-    lengths[node[:3]] = _quotients(D, ends, np.full(3, 2 * scale, kind))
-    return [*parents[:-1].tolist(), -1], lengths.tolist(), D._number(largest)
+    tops[node[:3]] = ab + ac - bc, bc + ab - ac, ac + bc - ab
+    lengths = _quotients(D, tops, 2 * (2 * n - 2 - parents).astype(object) * scale)
+    return [*parents.tolist(), -1], [*lengths, 0], D._number(largest)
 
 
 def _averaged(D: DistanceMatrix, in_place: bool, report: Report) -> Clusters:

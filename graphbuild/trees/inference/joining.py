@@ -10,8 +10,8 @@ from graphbuild.core.progress import progress
 from graphbuild.core.results import Facts
 from graphbuild.trees.distances import DistanceMatrix, DistancesLike, LabelsLike
 from graphbuild.trees.inference.clusters import Method, clusters
-from graphbuild.trees.inference.fit import largest_error
 from graphbuild.trees.newick import Nodes
+from graphbuild.trees.patristic import largest_error
 from graphbuild.trees.tree import Tree
 
 METHODS: tuple[Method, ...] = get_args(Method)

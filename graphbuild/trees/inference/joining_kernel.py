@@ -9,8 +9,8 @@ one entry settles it. No property of a metric is used, so the result is always t
 
 from typing import Any, NamedTuple
 
-from graphbuild.core.kernels import Buffer, Float64_1D, Int64_1D, Int64_2D, Kernel, lesser, subroutine
-from graphbuild.trees.inference.triangle import Entries, Entry, Records, gather, merge
+from graphbuild.core.kernels import Buffer, Float64_1D, Int64_1D, Kernel, lesser, subroutine
+from graphbuild.trees.inference.triangle import Entries, Entry, gather, merge
 
 UNSCANNED = -1e30
 _FAR = 1e300
@@ -37,12 +37,12 @@ class Bounds(NamedTuple):
 
 
 class Joins(NamedTuple):
-    """The node of each cluster, and room for four rows. Step k joins pairs[k] and records d and r_a - r_b."""
+    """The node of each cluster, and room for four rows. Each node gets its parent, and 2(m - 2) times its length."""
 
     node: Int64_1D
     spare: Entries
-    pairs: Int64_2D
-    records: Records
+    parents: Int64_1D
+    lengths: Entries
 
 
 @Kernel
@@ -55,7 +55,7 @@ def join(
     """
     T, start, V, v_start, r = triangles
     u, bound, rest, partner, drift = bounds
-    node, spare, pairs, records = joins
+    node, spare, parents, lengths = joins
     n = len(node)
     x, y, vx, vy = spare[:n], spare[n : 2 * n], spare[2 * n : 3 * n], spare[3 * n :]
     while m > 3 and budget > 0:
@@ -64,12 +64,12 @@ def join(
         for k in range(4 if len(V) and m == 4 else 0):
             if node[k] < node[a] and node[k] == min(node[0], node[1], node[2], node[3]):
                 a, b = k, 6 - a - b - k
-        step = n - m
-        pairs[step, 0], pairs[step, 1], records[step, 1] = node[a], node[b], r[a] - r[b]
         a, b, last = min(a, b), max(a, b), m - 1
         gather(T, start, m, a, x)
         gather(T, start, m, b, y)
-        d = records[step, 0] = x[b]
+        d, lead = x[b], r[a] - r[b]
+        parents[node[a]] = parents[node[b]] = 2 * n - m
+        lengths[node[a]], lengths[node[b]] = d * (m - 2) + lead, d * (m - 2) - lead
         if len(V):
             gather(V, v_start, m, a, vx)
             gather(V, v_start, m, b, vy)

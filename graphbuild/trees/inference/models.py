@@ -37,7 +37,7 @@ def pair_distances(pairs: Pairs, model: Model, gamma: float | None) -> Array:
         Q = pairs.transversions()
         return corrected(0.5, 2 * differences - Q, sites) + corrected(0.25, 2 * Q, sites)
     is_listed = isinstance(sites, int) and sites < differences.size  # without gaps, few values can occur
-    d = np.arange(sites + 1) if is_listed else differences
+    d = np.arange(int(sites) + 1) if is_listed else differences
     weight = 0.75 if model == "jc69" else 1.0
     if model == "f81":
         weight = 1 - sum(x * x for x in pairs.planes.frequencies) or 1.0  # with one base alone, nothing differs

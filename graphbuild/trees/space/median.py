@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
 from graphbuild.core.numbers import Exact, simplest
 from graphbuild.core.results import pickled
 from graphbuild.trees.foreign import NumberLike
-from graphbuild.trees.forest import Forest, sample_of
+from graphbuild.trees.forest import sample
 from graphbuild.trees.space.vectors import TreeVectors
 from graphbuild.trees.tree import Tree, TreesLike
 from graphbuild.tropical.medians.median import fermat_weber_set
@@ -54,15 +54,12 @@ def tree_median(trees: TreesLike, weights: Iterable[NumberLike] | None = None) -
     >>> tree_median(["((a:1,b:1):2,c:3);", "((a:2,b:2):1,c:3);", "((a:2,c:2):1,b:3);"]).tree
     Tree('((a:2.5,b:2.5):0.5,c:3);')
     """
-    return median_of(*sample_of(trees, weights))
-
-
-def median_of(forest: Forest, weights: Sequence[Exact]) -> TreeMedian:
+    forest, kept = sample(trees, weights)
     vectors = TreeVectors(forest, equidistant=True)
     if len(forest.taxa) == 1:
         return TreeMedian(Tree.from_parents([-1], labels=forest.taxa), 0)
-    counting = [k for k, weight in enumerate(weights) if weight]
-    found = fermat_weber_set(vectors.rows[counting], [weights[k] for k in counting])
+    counting = [k for k, weight in enumerate(kept) if weight]
+    found = fermat_weber_set(vectors.rows[counting], [kept[k] for k in counting])
     x, denominator = found.median()
     tree = vectors.tree(x + (int(vectors.rows.max()) * denominator - x.max()), denominator)
     return TreeMedian(tree, simplest(Fraction(found.objective, vectors.unit)))

@@ -199,7 +199,7 @@ def make_equidistant(tree: TreeLike, method: Literal["ultrametric", "extend"] = 
     tree = Tree(tree)
     with exactly():
         if method == "ultrametric":
-            taxa, lengths = list(tree._leaf_of_taxon()), tree._finite_lengths()
+            taxa, lengths = tree._names(), tree._finite_lengths()
             lengths = list(map(to_float, lengths)) if float in map(type, lengths) else lengths
             zero = lengths[0]
             edges = _spanning_edges(tree, [x if x > zero else zero for x in lengths])

@@ -71,7 +71,7 @@ class TreeVectors:
         out = np.zeros((len(high), m, m), dtype=high.dtype)
 
         def fill(some: range) -> None:
-            _spreads(len(some) * high.size, high, low, some.start, some.stop, out, np.zeros(width))
+            _spreads(len(some) * high.size, high, low, high is low, some.start, some.stop, out, np.zeros(width))
 
         in_slices(fill, m, high.size, "distances")
         total = np.zeros((m, m), dtype=np.int64 if len(out) == 1 else object)
@@ -114,12 +114,17 @@ _Limbs: TypeAlias = Annotated[Buffer, 3, "int32", "float64"]
 
 
 @Kernel
-def _spreads(high: _Limbs, low: _Limbs, start: int, stop: int, out: _Limbs, behind: Float64_1D) -> None:
+def _spreads(high: _Limbs, low: _Limbs, same: bool, start: int, stop: int, out: _Limbs, behind: Float64_1D) -> None:
     """out[:, i, j] gets the digits of max(high[:, i] - low[:, j]), and out[:, j, i] likewise, for j < i."""
     for j in range(stop):
         for i in range(max(start, j + 1), stop):
             one, other = high[0, i, 0] - low[0, j, 0], high[0, j, 0] - low[0, i, 0]
-            for c in range(high.shape[2]):
+            if same:  # the usual case, at half the cost
+                least = one
+                for c in range(high.shape[2]):
+                    one, least = max(one, high[0, i, c] - high[0, j, c]), min(least, high[0, i, c] - high[0, j, c])
+                other = -least
+            for c in range(0 if same else high.shape[2]):
                 one, other = max(one, high[0, i, c] - low[0, j, c]), max(other, high[0, j, c] - low[0, i, c])
             out[0, i, j], out[0, j, i] = one, other
             for a, b in ((i, j), (j, i)):

@@ -12,18 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphbuild.core.kernels import (
-    Buffer,
-    Int8_2D,
-    Int32_1D,
-    Int32_2D,
-    Int64_1D,
-    Int64_2D,
-    Kernel,
-    budgets,
-    grown,
-    subroutine,
-)
+from graphbuild.core.kernels import Buffer, Int8_2D, Int32_2D, Int64_1D, Int64_2D, Kernel, budgets, grown, subroutine
 from graphbuild.core.limits import check_limit, limit
 from graphbuild.core.numbers import Array, integer_array
 from graphbuild.core.progress import progress
@@ -58,7 +47,7 @@ def walk_faces(distances: Array) -> Faces:
     d = integer_array(distances, growth=4) * 2
     vertices, table, edges = np.zeros((64, n), d.dtype), empty_table(64), np.empty((32, n + 1), np.int8)
     cells, sides = np.empty((256, 3), np.int32), np.empty((256, n), np.int8)
-    room = _Room(np.empty((8, n + 2), np.int64), np.empty(n * n, np.int32), *np.empty((2, n + 2, n), np.int8))
+    room = _Room(np.empty((8, n + 2), np.int64), np.empty(n * n, np.int64), *np.empty((2, n + 2, n), np.int8))
     weight = max(n, _TAXA_PER_CELL)
     most = min(limit("cells") * _TAXA_PER_CELL // weight, 2**62)
     state = np.array([0, 1, 0, 0, 0, 0, most, 0], dtype=np.int64)
@@ -104,9 +93,8 @@ def _build_graph(d: Buffer, vertices: Buffer, x: int, work: Buffer, arcs: Buffer
             if work[_CODE, a] == code:
                 k, differences = work[_FIRST, a], 0
                 for j in range(n):
-                    differences += (vertices[x, i] + vertices[x, j] == d[i, j]) != (
-                        vertices[x, k] + vertices[x, j] == d[k, j]
-                    )
+                    is_tight = vertices[x, i] + vertices[x, j] == d[i, j]
+                    differences += is_tight != (vertices[x, k] + vertices[x, j] == d[k, j])
                 work[_KIND, i] = work[_KIND, i] if differences else a
         if work[_KIND, i] < 0:
             work[_KIND, i], work[_FIRST, m], work[_CODE, m], m = m, i, code, m + 1
@@ -246,7 +234,7 @@ class _Room(NamedTuple):
     """For the work at one vertex."""
 
     work: Int64_2D
-    arcs: Int32_1D
+    arcs: Int64_1D
     directions: Int8_2D
     offers: Int8_2D
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
-from operator import itemgetter, mul
+from operator import eq, itemgetter, mul
 from typing import Any
 
 import numpy as np
@@ -14,14 +14,12 @@ import numpy as np
 from graphbuild.complexes.flag_complex import FlagComplex, IfSmall
 from graphbuild.complexes.paths import length_columns
 from graphbuild.complexes.vertices import Vertices
-from graphbuild.core.bitsets import bitset
 from graphbuild.core.errors import GraphbuildError, counted, listed, warn
-from graphbuild.core.numbers import Array, Exact, integer_array, ratio
+from graphbuild.core.numbers import Array, Exact, integer_array, magnitude, ratio
 from graphbuild.core.results import Facts, Reported, pickled
 from graphbuild.trees.distances import DistanceMatrix, DistancesLike, LabelsLike
 from graphbuild.trees.inference.joining import ROUNDING, neighbor_joining
 from graphbuild.trees.patristic import patristic_distances
-from graphbuild.trees.spans.layout import circular_layout
 from graphbuild.trees.spans.span_walk import Faces, walk_faces
 from graphbuild.trees.tree import Tree
 from graphbuild.tropical.cells import CellDecomposition
@@ -64,16 +62,24 @@ def _rounded(D: DistanceMatrix) -> DistanceMatrix:
     return DistanceMatrix._of(integer_array(counts.astype(object) * unit.numerator), unit.denominator, D.labels)
 
 
-def _point(faces: Faces, unit: int, vertex: int) -> Point:
-    return tuple(ratio(c, unit) for c in faces.vertices[vertex].tolist())
+def _short_tour(d: Array) -> Array:
+    """The leaves of the neighbor-joining tree in order, with arcs reversed while that shortens the round trip."""
+    tour = np.array([int(name or 0) for name in neighbor_joining(d, range(len(d))).taxa()])
+    while True:
+        after = np.roll(tour, -1)
+        steps = d[tour, after]
+        gains = np.triu(steps[:, None] + steps - d[np.ix_(tour, tour)] - d[np.ix_(after, after)], 2)
+        i, j = divmod(int(gains.argmax()), len(d))
+        if gains[i, j] < 1e-9:
+            return tour
+        tour[i + 1 : j + 1] = tour[j:i:-1].copy()
 
 
-def _above(faces: Faces, vertex: int, dimension: int) -> list[tuple[int, int, list[int]]]:
-    """The cells of a dimension whose lowest vertex is this one, each with the taxa that move, and their sides."""
+def _above(faces: Faces, vertex: int, dimension: int) -> list[tuple[int, list[int]]]:
+    """The cells of a dimension whose lowest vertex is this one, each with the sides of the taxa."""
     start, stop = faces.starts[vertex : vertex + 2]
     found = start + np.flatnonzero(faces.dimensions[start:stop] == dimension)
-    rows = zip(found.tolist(), faces.sides[found].tolist(), strict=True)
-    return [(k, bitset(i for i, side in enumerate(row) if side), row) for k, row in rows]
+    return list(zip(found.tolist(), faces.sides[found].tolist(), strict=True))
 
 
 @pickled
@@ -110,17 +116,15 @@ class SpanCell(Reported):
 
     def _rising(self, vertex: int, dimension: int) -> list[int]:
         """The faces of that dimension whose lowest vertex is this one: the cells there that move as this one can."""
-        still, leaders, signs = self._motion
-        cells = self.decomposition._above(vertex, dimension)
-        return [k for k, moving, row in cells if not moving & still and row == list(map(mul, leaders(row), signs))]
+        (leaders, signs), cells = self._motion, self.decomposition._above(vertex, dimension)
+        return [k for k, row in cells if all(map(eq, row, map(mul, leaders(row), signs)))]
 
     @cached_property
-    def _motion(self) -> tuple[int, Callable[[list[int]], Any], list[int]]:
-        """The taxa that stay; what picks for each the first of its component, which rises; and whether each does so."""
+    def _motion(self) -> tuple[Callable[[list[int]], Any], list[int]]:
+        """What picks for each taxon the first of its component, which rises; and whether each rises, stays or falls."""
         sides = self._faces.sides[self._found].tolist()
         components = list(map(abs, sides))
-        still = bitset(i for i, side in enumerate(sides) if not side)
-        return still, itemgetter(*map(components.index, components)), [(side > 0) - (side < 0) for side in sides]
+        return itemgetter(*map(components.index, components)), [(side > 0) - (side < 0) for side in sides]
 
     @cached_property
     def corners(self) -> tuple[int, ...]:
@@ -218,8 +222,8 @@ class TightSpan(CellDecomposition[SpanCell]):
         self.labels, self._unit = D.labels, 2 * D._denominator
         self._faces = walk_faces(D._numerators)
         self._dimensions = self._faces.dimensions
-        size = _MOST_KEPT // len(self.labels)
-        self._point = lru_cache(size)(partial(_point, self._faces, self._unit))
+        size, vertices, unit = _MOST_KEPT // len(self.labels), self._faces.vertices, self._unit
+        self._point = lru_cache(size)(lambda v: tuple(ratio(c, unit) for c in vertices[v].tolist()))
         self._above = lru_cache(size // 64)(partial(_above, self._faces))
         at_taxon = self._faces.vertices == 0
         self._taxa_at: dict[int, list[str]] = {}
@@ -274,7 +278,12 @@ class TightSpan(CellDecomposition[SpanCell]):
         >>> square.positions().shape
         (4, 2)
         """
-        return circular_layout(self._faces.distances, self._faces.vertices)
+        # The taxa stand round a circle, and x is drawn at -Σ x_i u_i, for the unit vectors u_i towards them. An edge
+        # that parts an arc of taxa from the rest then points to the middle of that arc, as in a split network.
+        d, top = self._faces.distances, max(magnitude(self._faces.distances), 1)
+        angles = 2 * np.pi * _short_tour((d / top).astype(float)).argsort() / len(d)
+        points = -(self._faces.vertices / top).astype(float) @ np.stack([np.cos(angles), np.sin(angles)], axis=1)
+        return (points - points.mean(axis=0)).round(9) + 0.0
 
     def complex(self) -> FlagComplex:
         """The graph of the vertices and edges.
