@@ -4,6 +4,7 @@ import math
 import numbers
 import operator
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -11,13 +12,15 @@ from flint import fmpq_poly, fmpz_mod, fmpz_mod_poly, fmpz_poly, fq_default, fq_
 
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import check_limit
-from graphbuild.core.numbers import Exact, characteristic_of, exact, is_whole
+from graphbuild.core.numbers import Exact, by_squaring, characteristic_of, exact, is_whole
 from graphbuild.core.results import pickled
+from graphbuild.fields.number_laurent import Algebraic
 from graphbuild.fields.valued_field import Integral, ValuedField
 from graphbuild.notation.grids import as_list
 
 # A polynomial of python-flint, over Z or over a finite field.
 FlintPolynomial: TypeAlias = fmpz_poly | nmod_poly | fmpz_mod_poly | fq_default_poly
+_MOST_IN_WORD = 2**62  # FLINT takes no larger exponent or length
 
 
 def whole_exponent(k: Any) -> int:
@@ -40,17 +43,20 @@ def as_rational(x: Any, characteristic: int) -> Exact | None:
     return exact(x) if isinstance(x, numbers.Rational) or is_whole(x) else None
 
 
-def _polynomial(f: Any, field: ValuedField) -> Any:
+def _polynomial(f: Any, field: ValuedField, one: Integral) -> Any:
     """A polynomial over the constants of the field as it is, and any other as the list of its coefficients."""
-    if isinstance(f, type(field._integral(1)) if field._has_variable else (fmpz_poly, fmpq_poly)):
+    is_own = type(f) is type(one) and f**0 == one  # FLINT has one type for all moduli, but their ones differ
+    is_rational = isinstance(f, fmpz_poly | fmpq_poly) and not field._has_variable
+    if is_rational or (is_own and field._has_variable) or (isinstance(f, Algebraic) and f.field == field):
         return f
-    is_flint, characteristic = isinstance(f, FlintPolynomial | fmpq_poly), field.characteristic
-    coefficients = f.coeffs() if is_flint else as_list(f, "a polynomial that is not of python-flint")
+    coefficients: Any = f.coeffs() if isinstance(f, FlintPolynomial | fmpq_poly) else as_list(f, "the coefficients")
     for k, x in enumerate(coefficients):
-        if (c := as_rational(x, characteristic)) is not None and c.denominator == 1:
-            coefficients[k] = int(c)
-        elif not (isinstance(x, fq_default) and characteristic_of(x) == characteristic):
-            raise GraphbuildError(f"the coefficient {quoted(x)} is not an integer")
+        with suppress(ValueError):  # which FLINT raises if it is to compare members of two finite fields
+            if isinstance(x, fq_default) and isinstance(one, fq_default_poly) and one * x**0 == one:
+                continue
+        if (c := as_rational(x, field.characteristic)) is None or c.denominator != 1:
+            raise GraphbuildError(f"the {type(x).__name__} {quoted(x)} is not an integer; read the entry by element()")
+        coefficients[k] = int(c)
     return coefficients
 
 
@@ -113,6 +119,8 @@ class Element:
         >>> Element.rational(field("Q_3"), 18).valuation
         2
         """
+        if not isinstance(field, ValuedField):
+            raise GraphbuildError(f"the first argument must be a field, as field() returns it, not {quoted(field)}")
         if (y := as_rational(x, field.characteristic)) is None:
             raise GraphbuildError(f"{quoted(x)} is not an integer or a fraction")
         return Element._quotient(field, field._integral(y.numerator), field._integral(y.denominator))
@@ -141,7 +149,8 @@ class Element:
         >>> Element.from_fraction(field("GF(2)(T) at T + 1"), *x.fraction()).valuation
         1
         """
-        (a, b, i), (c, d, j) = (field._of_polynomial(_polynomial(f, field)) for f in (numerator, denominator))
+        one = Element.rational(field, 1)._numerator
+        (a, b, i), (c, d, j) = (field._of_polynomial(_polynomial(f, field, one)) for f in (numerator, denominator))
         return Element._quotient(field, a * d, b * c, i - j)
 
     def fraction(self) -> tuple[FlintPolynomial, FlintPolynomial]:
@@ -208,7 +217,7 @@ class Element:
             return Element.rational(self.field, 0)
         if self._denominator != self.field._integral(1):
             check_limit("bits", (n - self._order) * self.field._digit_bits, "the expansion would take {} bits or more")
-        digits = self.field._expansion(self._numerator, self._denominator, n - self._order)
+        digits = self.field._expansion(self._numerator, self._denominator, min(n - self._order, _MOST_IN_WORD))
         return Element(self.field, *self.field._lowest_terms(*digits), self._order)
 
     def _coerce(self, other: Any) -> "Element":
@@ -263,6 +272,8 @@ class Element:
         if (n := whole_exponent(n)) < 0:
             return (1 / self) ** -n
         check_limit("bits", product_bits((self, n)), "the power would take about {} bits")
+        if n > _MOST_IN_WORD:
+            return by_squaring(self, n, operator.mul)
         return Element._quotient(self.field, self._numerator**n, self._denominator**n, self._order * n)
 
     def __bool__(self) -> bool:

@@ -22,7 +22,10 @@ def sympy_matrix(rows: list[list[str]]) -> Any:
         (x,) = node.parts
         return sympy.Integer(x) if node.kind == "number" else sympy.I if x == "I" else sympy.Symbol(x)
 
-    return sympy.Matrix([[evaluated(parse_expression(text), atom) for text in row] for row in rows])
+    def entry(node: Node) -> Any:  # SymPy sorts the terms at each addition
+        return sympy.Add(*map(entry, node.parts)) if node.kind == "sum" else evaluated(node, atom)
+
+    return sympy.Matrix([[entry(parse_expression(text)) for text in row] for row in rows])
 
 
 def sage_matrix(rows: list[list[str]], K: ValuedField, ring: Any) -> Any:

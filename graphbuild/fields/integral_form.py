@@ -87,7 +87,7 @@ class Numerators(_Form):
         K, denominator, order = self.field, self._denominator, self.order
         return tuple(tuple(Element._quotient(K, x, denominator, order) for x in row) for row in self.rows)
 
-    def __matmul__(self, other: Any) -> "Numerators":
+    def __matmul__(self, other: "Numerators") -> "Numerators":
         columns = list(zip(*other.rows, strict=True))
         rows = [[reduce(add, map(mul, row, column)) for column in columns] for row in self.rows]
         denominator = self._denominator * other._denominator
@@ -146,7 +146,7 @@ class _Blocks(_Form):
         values = ([column[i : i + m] for column in columns] for i in range(0, self.shape[0] * m, m))
         return tuple(tuple(Element._quotient(K, *K._of_polynomial(x)) for x in row) for row in values)
 
-    def __matmul__(self, other: Any) -> "_Blocks":
+    def __matmul__(self, other: "_Blocks") -> "_Blocks":
         return _Blocks(self.field, self._matrix * other._matrix, self.spread + other.spread)
 
     def inverse(self) -> "_Blocks | None":

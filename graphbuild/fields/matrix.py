@@ -7,12 +7,12 @@ import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
-from itertools import chain, combinations
+from itertools import chain, combinations, zip_longest
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from graphbuild.core.errors import GraphbuildError, counted, quoted
 from graphbuild.core.limits import check_limit, check_square
-from graphbuild.core.numbers import by_squaring, whole_number
+from graphbuild.core.numbers import by_squaring, is_whole, whole_number
 from graphbuild.core.results import pickled
 from graphbuild.fields.completion import MOST_DIGITS
 from graphbuild.fields.element import Element, FlintPolynomial, product_bits, whole_exponent
@@ -141,7 +141,9 @@ class Matrix:
         >>> Matrix.from_columns(Matrix("[1 2; 3 z]").rows).tolist()
         [['1', '3'], ['2', 'z']]
         """
-        rows = list(zip(*columns, strict=True))
+        given = columns.rows if isinstance(columns, Matrix) else as_list(columns, "the columns")
+        lists = [as_list(column, "a column") for column in given]
+        rows = list(zip_longest(*lists))  # a short column leaves None, which is refused with its place
         K = getattr(rows[0][0], "field", None) if rows else None
         is_sound = all(type(x) is Element and x.field is K for row in rows for x in row)
         return Matrix._of(K, rows) if K and is_sound else Matrix(rows, K)
@@ -191,7 +193,7 @@ class Matrix:
         return tuple(zip(*self.rows, strict=True))
 
     def __getitem__(self, place: tuple[int, int]) -> Element:
-        if isinstance(place[0], slice):  # M[:, 0] would pick a row
+        if not isinstance(place, tuple) or len(place) != 2 or isinstance(place[0], slice):  # M[:, 0] would pick a row
             raise TypeError("M[i, j] is one entry; for more, take M.rows, M.columns or M.select")
         return self.rows[place[0]][place[1]]
 
@@ -218,7 +220,10 @@ class Matrix:
         >>> Matrix("[1 2 z]").select([2, 0]).rows
         ((z, 1),)
         """
-        return self._derived(zip(*(self.columns[c] for c in columns), strict=True))
+        n, chosen = self.shape[1], list(columns) if isinstance(columns, Iterable) else []
+        if not chosen or not all(is_whole(c) and -n <= c < n for c in chosen):
+            raise GraphbuildError(f"the columns must be a list of indices from 0 to {n - 1}, not {quoted(columns)}")
+        return self._derived(zip(*(self.columns[c] for c in chosen), strict=True))
 
     def shifted(self, exponents: Sequence[int]) -> Matrix:
         """This matrix times diag(z^exponents), for the uniformizer z.
@@ -233,7 +238,7 @@ class Matrix:
         >>> Matrix("[1 1]", "Q_3").shifted([2, -1]).rows
         ((9, 1/3),)
         """
-        if len(whole := list(map(whole_exponent, exponents))) != self.shape[1]:
+        if len(whole := list(map(whole_exponent, as_list(exponents, "the exponents")))) != self.shape[1]:
             raise GraphbuildError(f"the matrix has {counted(self.shape[1], 'column')}, and each needs one exponent")
         return self._shifted(whole)
 
@@ -253,6 +258,7 @@ class Matrix:
         >>> Matrix("[1; 2]").beside(Matrix("[z; 0]")).rows
         ((1, z), (2, 0))
         """
+        others = tuple(x if isinstance(x, Matrix) else Matrix(x, named_field(self)) for x in others)
         for other in others:
             self._check(other, other.shape[0] == self.shape[0])
         return self._derived(map(chain, self.rows, *(other.rows for other in others)), *others)
@@ -307,7 +313,7 @@ class Matrix:
                 return self @ Matrix(other, named_field(self))
             return (self @ as_column(other, self.field)).columns[0]
         if self.field is other.field and (a := self._form) and (b := other._form) and a.shape[1] == b.shape[0]:
-            return Matrix._of_form(a @ b)
+            return Matrix._of_form(a @ b)  # type: ignore[operator]  # one field has one kind of form
         self._check(other, other.shape[0] == self.shape[1])
         return self._derived(dot_products(self.field, self.rows, other.columns), other)
 
@@ -559,8 +565,6 @@ def _identity_key(size: int, field: ValuedField) -> Hashable:
 
 def as_column(vector: Any, field: ValuedField) -> Matrix:
     """A list of entries, or a matrix of one column."""
-    if isinstance(vector, str):
-        raise GraphbuildError(f"a vector must be a list, not {quoted(vector)}")
     field_of(field, vector)
     if not isinstance(vector, Matrix):
         vector = [x if is_list(x) else [x] for x in as_list(vector, "a vector")]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from flint import fmpz, fmpz_poly
+from flint import fmpq_poly, fmpz, fmpz_poly
 
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.fields.completion import IntegerCompletion
@@ -14,7 +14,6 @@ class PadicField(ValuedField):
     _global_name = "Q"
     _has_variable = False
     characteristic = 0
-    _completion: IntegerCompletion
 
     def __init__(self, p: int) -> None:
         self.name = f"Q_{p}"
@@ -22,13 +21,11 @@ class PadicField(ValuedField):
         self.residue_size = p
         self._digit_bits = p.bit_length()
         self._z, self._completion = fmpz(p), IntegerCompletion(p)
+        self._order = self._completion.order  # type: ignore[method-assign]
         self._constants = {"p": (self._z, fmpz(1))}
 
     def _integral(self, n: int) -> Integral:
         return fmpz(n)
-
-    def _order(self, a: Integral) -> int:
-        return self._completion.order(a)
 
     def _lowest_terms(self, a: Integral, b: Integral) -> tuple[Integral, Integral]:
         g = a.gcd(b) if b > 0 else -a.gcd(b)
@@ -52,9 +49,9 @@ class PadicField(ValuedField):
         return fmpz_poly([top]), fmpz_poly([bottom])
 
     def _of_polynomial(self, f: Polynomial | Sequence[int]) -> tuple[Integral, Integral, int]:
-        if (f := fmpz_poly(f)).degree() > 0:
+        if (x := fmpq_poly(f)).degree() > 0:
             raise GraphbuildError(f"{self} has no variable, so a polynomial must be a constant")
-        return f[0], fmpz(1), 0
+        return x.numer()[0], x.denom(), 0
 
     def _text(self, a: Integral, b: Integral, k: int) -> str:
         if abs(k) * self._digit_bits > 24:

@@ -4,7 +4,7 @@ import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 from flint import fmpz_poly
@@ -142,12 +142,9 @@ class ValuedField(ABC):
             digits.append(digit)
         return self._with_coefficients([digits[i :: self.degree] for i in range(self.degree)])
 
+    @cache  # noqa: B019 (a field is kept for good anyway)
     def _residue_basis(self) -> list[Integral]:
         """A basis of the residue field over its prime field, with 1 first."""
-        return self._basis
-
-    @cached_property
-    def _basis(self) -> list[Integral]:
         return [self._with_coefficients([[int(i == j)] for i in range(self.degree)]) for j in range(self.degree)]
 
     @abstractmethod

@@ -16,8 +16,6 @@ from graphbuild.groups.named.names import NAMES, named_group
 from graphbuild.groups.projective import as_elements
 from graphbuild.groups.quotient import Quotient
 
-_NOT_DISCRETE = "the group is not discrete, so neither is a subgroup of finite index; a power of the witness lies in it"
-
 
 def mentions(letter: str, given: object) -> bool:
     return re.search(rf"(?<![A-Za-z]){letter}(?![A-Za-z])", str(given)) is not None
@@ -82,7 +80,7 @@ def quotient(
         groups = complex_of_groups(generators)
     except NotDiscreteError as error:
         if ideal:
-            warn(_NOT_DISCRETE)
+            warn("the group is not discrete, nor is a subgroup of finite index; a power of the witness lies in it")
         return Quotient(K, d, [], False, generators=generators, witness=error.witness)
     base = Quotient(K, d, cells_of(groups), groups.is_cocompact, groups, generators=generators)
     return Cover(base, ideal, subgroup) if ideal else base

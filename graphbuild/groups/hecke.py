@@ -19,7 +19,6 @@ from graphbuild.core.limits import check_limit, check_memory
 from graphbuild.core.numbers import Array, common_denominator, ratio
 from graphbuild.core.progress import tracked
 from graphbuild.fields.element import Element
-from graphbuild.fields.places.function_fields import FunctionField
 from graphbuild.groups.complex_of_groups import sign
 from graphbuild.groups.covers.cover import Cover
 from graphbuild.groups.covers.levels import LevelLike
@@ -39,7 +38,7 @@ class _Operator:
         self._size = quotient.betti_numbers()[-1]
         self._cosets = subspace_counts(quotient.rank, residue_size(self._place))[1]
         check_memory(self._size**2, 50, "entries of the Hecke operator")
-        moves = min(self._size, getattr(quotient, "base", quotient).f_vector()[-1])
+        moves = min(self._size, (quotient.base if isinstance(quotient, Cover) else quotient).f_vector()[-1])
         steps = self._cosets * ((moves + 1) * _STEPS_OF_A_MOVE + self._size * _STEPS_OF_A_LOOKUP)
         if self._size:
             check_limit("steps", steps, f"the {self._cosets:,} cosets of the operator would take about {{}} steps")
@@ -49,8 +48,7 @@ class _Operator:
         Q, place = self._quotient, self._place
         deltas = tracked(self._group._hecke_cosets(place), "cosets", self._cosets)
         if isinstance(Q, Cover):
-            prime = place._place if isinstance(place, FunctionField) else None
-            return Q._images(chambers, deltas, Element.from_fraction(place, prime or [place.residue_characteristic]))
+            return Q._images(chambers, deltas, prime=Element.rational(place, 1).shifted(1))
         homes = ((n, Q._home([g @ v for v in Q.representative(Q.rank - 1, n)])) for g in deltas for n in chambers)
         return ((n, home.orbit, sign(home.matching)) for n, home in homes if home)
 

@@ -62,6 +62,8 @@ class Isometry(FixedSet):
     (True, 1, 2)
     """
 
+    _title = "vertices that the matrix moves least"
+
     def __init__(self, matrix: Matrix) -> None:
         self.matrix, valuations = matrix, [Fraction(x) for x in slopes(matrix)]
         low, high, d = math.floor(valuations[0]), math.ceil(valuations[-1]), len(valuations)
@@ -91,18 +93,12 @@ class Isometry(FixedSet):
         (Fraction(1, 2), Fraction(1, 2))
         """
         if not self.is_elliptic:
-            raise GraphbuildError(
-                "the matrix is not elliptic: its eigenvalues differ in valuation, so it fixes no point"
-            )
+            raise GraphbuildError("the matrix is not elliptic, and fixes no point: its eigenvalues differ in valuation")
         slope = Fraction(Lattice(self.matrix).index, self.rank)
         norm = standard = as_norm(Lattice.standard(self.rank, self.field))
         for _ in range(1, self.rank):  # by Cayley and Hamilton, the higher powers add nothing
             norm = standard + (self.matrix @ norm)._plus(slope)
         return NormClass(norm)
-
-    @property
-    def _title(self) -> str:
-        return "vertices that the matrix moves least"
 
     def _own_facts(self) -> Facts:
         translation = list(map(number_text, self.translation))

@@ -78,7 +78,6 @@ class Quotient(Result, Reported, CellComplex):
     (<core of the quotient by 2 matrices over Q_3: f-vector (5, 6)>, False, True, False)
     """
 
-    name: str | None = None
     level: str | None = None
 
     def __init__(

@@ -1,7 +1,7 @@
 """Whether a complex of groups is the quotient by the group of some matrices: by the conditions that make it so.
 
 They are those under which docs/mathematics.md proves that the stars develop into a convex part of the building.
-The folding is asked only for products of the generators, which are multiplied out. All else is done anew, by listing.
+The folding is asked only for products of the generators, which lie in the group even if it errs. All else is listed.
 The cells of a cover are found anew too, as the orbits of the stabilisers of its base on the cosets.
 """
 

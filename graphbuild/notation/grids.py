@@ -26,7 +26,7 @@ def is_entry(value: Any) -> bool:
 
 def as_list(value: Any, what: str) -> list[Any]:
     """The items of a sequence, an array, a data frame, or a matrix or vector of SymPy, Sage or FLINT."""
-    if type(value) is list:
+    if type(value) in (list, tuple):
         return list(value)
     if (items := items_of(value)) is not None:
         return items

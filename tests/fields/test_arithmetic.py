@@ -148,3 +148,52 @@ def test_the_digits_of_a_number_are_those_of_its_residue(field):
     C, q = K._completion, K.residue_size
     for n in (1, q - 1, q, q**2 - 1, q**2, q**8 - 1, q**8, 7**40):
         assert C.number(C.numbered(n)) == n and C.order(C.numbered(n * q**6)) == C.order(C.numbered(n)) + 6
+
+
+@pytest.mark.parametrize(("field", "unit", "order"), [("Q((z))", "-1", 2), ("GF(4)((z))", "a", 3)])
+def test_an_exponent_may_exceed_a_machine_word(field, unit, order):
+    n, x = 10**25 + 1, gb.element("1 + z", field)
+    with gb.limits(exponent=n):
+        assert gb.element(f"({unit}*z)^{n}", field) == (gb.element(unit, field) ** (n % order)).shifted(n)
+    assert x.truncated(n) == x
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        (lambda: M.select([True, False]), "indices from 0 to 1"),
+        (lambda: M.select([2]), "indices from 0 to 1"),
+        (lambda: M.select([]), "indices from 0 to 1"),
+        (lambda: M.select(1), "indices from 0 to 1"),
+        (lambda: M.shifted({0: 5, 1: 7}), "must be a list"),
+        (lambda: M.shifted(2), "must be a list"),
+        (lambda: M.beside(3), "must be a list"),
+        (lambda: gb.Matrix.from_columns(["12", "3z"]), "must be a list"),
+        (lambda: gb.Matrix.from_columns([Z, Z]), "must be a list"),
+        (lambda: gb.Matrix.from_columns([[Z, Z], [Z]]), "row 2, column 2"),
+        (lambda: gb.Element.rational("Q_3", 5), "must be a field"),
+        (lambda: gb.Element.from_fraction("Q((z))", [1]), "must be a field"),
+    ],
+)
+def test_a_slip_is_named(slip, words):
+    with pytest.raises(gb.GraphbuildError, match=words):
+        slip()
+
+
+def test_lists_and_matrices_stand_for_one_another():
+    A = gb.Matrix("[1 2; 3 z]", "GF(5)((z))")
+    assert A.select([0]).beside([[2], ["z"]]) == A == gb.Matrix.from_columns(A).transpose()
+
+
+@pytest.mark.parametrize("field", ["GF(5)((z))", "GF(4)((z))", "GF(5)(T) at T + 1", "GF(4)(T) at infinity"])
+def test_a_polynomial_of_another_finite_field_is_refused(field):
+    k = flint.fq_default_ctx(2, 3)
+    for f in (flint.nmod_poly([1, 6], 7), [k.gen()], flint.fq_default_poly_ctx(k)([k.gen(), 1])):
+        with pytest.raises(gb.GraphbuildError, match="not an integer"):
+            gb.Element.from_fraction(gb.field(field), f)
+
+
+@pytest.mark.parametrize(("field", "text"), [("C((z))", "(1 + I*z)/(2 - z)"), ("Q[b]/(2b^2 + 3)((z))", "b/z")])
+def test_an_element_with_algebraic_coefficients_is_made_from_its_fraction(field, text):
+    x = gb.element(text, field)
+    assert gb.Element.from_fraction(x.field, *x.fraction()) == x

@@ -11,7 +11,7 @@ from functools import cached_property, reduce
 from typing import NamedTuple, SupportsIndex, TypeAlias
 
 import numpy as np
-from flint import fmpz, fmpz_poly
+from flint import fmpz
 
 from graphbuild.building.neighbors import subspace_counts
 from graphbuild.core.errors import GraphbuildError, LimitError, located, quoted
@@ -20,7 +20,7 @@ from graphbuild.fields.element import Element
 from graphbuild.fields.laurent import LaurentField
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import element, field
-from graphbuild.fields.places.function_fields import FunctionField, function_field
+from graphbuild.fields.places.function_fields import function_field
 from graphbuild.fields.places.number_fields import NumberField, number_text
 from graphbuild.fields.places.primes import primes_over
 from graphbuild.fields.valued_field import Integral, ValuedField
@@ -144,7 +144,7 @@ def _check_norm(bits: float) -> None:
 def _places_of_numbers(generators: Sequence[Element]) -> Iterator[ValuedField]:
     """All at which the ideal may have a zero or a pole."""
     K = generators[0].field
-    f = K._minimal_polynomial if isinstance(K, NumberField) else fmpz_poly([0, 1])
+    f = K._minimal_polynomial
     tops, bottoms = zip(*(x.fraction() for x in generators), strict=True)
     norm = reduce(fmpz.gcd, map(f.resultant, tops)) * math.prod(b[0] for b in bottoms) * f.leading_coefficient()
     _check_norm(norm.bit_length())
@@ -159,7 +159,7 @@ def _places_of_numbers(generators: Sequence[Element]) -> Iterator[ValuedField]:
 
 def _places_of_polynomials(generators: Sequence[Element]) -> Iterator[ValuedField]:
     K = generators[0].field
-    line = K._line if isinstance(K, FunctionField) else K
+    line = K._line
     assert isinstance(line, LaurentField)
     tops, bottoms = zip(*(x.fraction() for x in generators), strict=True)
     f = reduce(lambda a, b: a.gcd(b), tops) * math.prod(bottoms)

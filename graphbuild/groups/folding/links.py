@@ -39,7 +39,7 @@ class Subspaces:
     """Neighbours of R^d by number. The links of all vertices share them, so that each sum is computed once.
 
     Over a finite residue field a sum is first looked up by its echelon form over the prime field, which is far cheaper
-    than its class.
+    than its class. Without such a form, the pair stands in for it.
     """
 
     def __init__(self) -> None:

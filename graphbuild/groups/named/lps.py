@@ -5,7 +5,7 @@ imaginary quadratic field in which p splits, and the reduction modulo an odd lev
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import count, product
 
 import numpy as np
@@ -50,19 +50,16 @@ def _quaternions(p: int) -> Iterator[tuple[int, int, int, int]]:
 class LpsGroup(UnitGroup):
     def __init__(self, p: int) -> None:
         x, y = _solution(p)
-        self._p, K = p, field(f"Q[a]/(a^2 + {y * y + 1}) at ({p}, a - {x})")
+        K = field(f"Q[a]/(a^2 + {y * y + 1}) at ({p}, a - {x})")
         self._basis = [Matrix([entries[:2], entries[2:]], K) for entries in _units(element("a", K), y)]
         super().__init__(f"lps({p})", K, 2, field(f"Q_{p}"))
 
-    def _of_norm(self, prime: int) -> tuple[Matrix, ...]:
-        one, i, j, k = self._basis
-        return tuple(one * a + i * b + j * c + k * d for a, b, c, d in _quaternions(prime))
-
     def _generators(self) -> tuple[Matrix, ...]:
-        return self._of_norm(self._p)
+        return self._hecke_cosets(self.field)
 
-    def _hecke_cosets(self, place: ValuedField) -> Iterable[Matrix]:
-        return self._of_norm(place.residue_characteristic)
+    def _hecke_cosets(self, place: ValuedField) -> tuple[Matrix, ...]:
+        one, i, j, k = self._basis
+        return tuple(one * a + i * b + j * c + k * d for a, b, c, d in _quaternions(place.residue_characteristic))
 
     def _check_place(self, place: ValuedField) -> None:
         if place.residue_characteristic == 2:
