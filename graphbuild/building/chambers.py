@@ -87,7 +87,7 @@ def _adapted(given: list[Lattice], which: str) -> Lattice:
             raise GraphbuildError(f"it has {counted(len(chain), 'class', 'classes')}, but a chamber in K^{d} has {d}")
     steps = pairwise([*chain, chain[0].shifted(1)])
     columns = (upper.basis.columns[lower._column_norms(upper.basis).index(-1)] for upper, lower in steps)
-    return Lattice._with_basis(Matrix.from_columns(columns), 0)
+    return Lattice._with_basis(Matrix.from_columns(columns), chain[0].index)
 
 
 def _common_apartment(a: LatticesLike, b: LatticesLike, field: FieldLike) -> tuple[Matrix, list[int]]:

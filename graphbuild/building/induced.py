@@ -11,7 +11,7 @@ import numpy as np
 from graphbuild.building.adjacency import adjacent_pairs, columns_of, on_elements, on_keys
 from graphbuild.building.class_array import ClassArray
 from graphbuild.building.cutoff.fingerprints import AT_PRIME
-from graphbuild.building.cutoff.polynomials import ShortBasis
+from graphbuild.building.cutoff.short_bases import ShortBasis
 from graphbuild.building.lattice import LatticesLike, as_lattices
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.building.position import all_distances

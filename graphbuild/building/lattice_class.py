@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, Self
 
 from graphbuild.building.cutoff.divisors import are_equivalent
 from graphbuild.building.cutoff.fingerprints import fingerprint
-from graphbuild.building.cutoff.polynomials import ShortBasis, is_short
+from graphbuild.building.cutoff.short_bases import ShortBasis, is_short
 from graphbuild.building.lattice import Lattice, LatticeLike, acting, as_lattice, as_lattices
 from graphbuild.core.results import pickled
 from graphbuild.fields.completion import Completion, Key, Square
@@ -139,7 +139,7 @@ class LatticeClass:
     @property
     def _short(self) -> ShortBasis | None:
         if self._known_short is None and self._field.residue_size is None:
-            self._known_short = ShortBasis.of(self._member)
+            self._known_short = ShortBasis.of(self._multiple)
         return self._known_short
 
     @property
@@ -158,6 +158,15 @@ class LatticeClass:
         """The Hermite form of a class that has a key, in the completion."""
         assert self._field._completion and self._key
         return self._field._completion.of_key(self._key)
+
+    @property
+    def _multiple(self) -> Lattice:
+        """The ``_member`` times whatever power of z is at hand. That spares a new basis, and keeps a known dual."""
+        if not callable(member := self._known_member):
+            return member or self.representative
+        lattice = member()
+        self._known_member = lambda: lattice
+        return lattice
 
     @property
     def _member(self) -> Lattice:
@@ -245,7 +254,7 @@ class LatticeClass:
             if found := spanned(completion, completion.transpose(adjugate), index):
                 return LatticeClass._of_key(self._field, self._rank, *found)
         short = self._invertible
-        return self._derived(self._member.dual, short.dual) if short else LatticeClass(self._member.dual())
+        return self._derived(self._multiple.dual, short.dual) if short else LatticeClass(self._member.dual())
 
     def _derived(self, member: Callable[[], Lattice], short: ShortBasis) -> LatticeClass:
         """Only exact bases keep short coefficients when they are moved and dualised again and again."""
@@ -261,7 +270,7 @@ class LatticeClass:
         if (key := self._key) and (found := moved(g, key, self._known_index)):
             return LatticeClass._of_key(self._field, self._rank, *found)
         if (short := self._short) and (whole := g._whole):
-            return self._derived(partial(self._member.__rmatmul__, g), short.moved(*whole))
+            return self._derived(partial(self._multiple.__rmatmul__, g), short.moved(*whole))
         return LatticeClass(self._member.__rmatmul__(g))
 
     def __eq__(self, other: object) -> bool:

@@ -5,8 +5,7 @@ such bases then span the same lattice over Z_P. The key of that is the *fingerpr
 fingerprints, but distinct classes may have the same.
 """
 
-from graphbuild.building.cutoff.polynomials import ShortBasis
-from graphbuild.building.cutoff.short_bases import dual_by_steps
+from graphbuild.building.cutoff.short_bases import ShortBasis, dual_by_steps
 from graphbuild.building.lattice import Lattice
 from graphbuild.fields.completion import IntegerCompletion, Key
 from graphbuild.fields.cutoff.reduction import FIRST_PRIME

@@ -14,7 +14,7 @@ from graphbuild.building.cutoff.divisors import positions
 from graphbuild.building.hulls.coarse_cells import CoarseCells
 from graphbuild.building.hulls.distinct_hull import DistinctHull
 from graphbuild.building.hulls.hull import Hull
-from graphbuild.building.hulls.hull_walk import Multiset, multisets
+from graphbuild.building.hulls.hull_walk import Multiset, multiset_rows
 from graphbuild.building.hulls.membership import Membership, is_quick
 from graphbuild.building.lattice import Lattice, LatticeLike
 from graphbuild.building.lattice_class import LatticeClass, Place, as_class
@@ -109,15 +109,15 @@ class ConvexHull(Hull):
         points = list(map(self._spread, self._distinct.input_points()))
         return [(label, points[i]) for label, i in zip(self.labels, self._which, strict=True)]
 
-    def _generators(self, wanted: list[Multiset]) -> list[Point]:
+    def _generators(self, wanted: Array) -> list[Point]:
         if not self._has_repeats:
             return self._distinct.generators(wanted)
-        points = self._distinct.generators([tuple(sorted([self._which[j] for j in k])) for k in wanted])
+        points = self._distinct.generators(np.sort(np.take(self._which, wanted)))
         return list(map(cache(self._spread), points))
 
     def _generator(self, k: Multiset) -> Point:
         """Old pickles of coarse cells name this method."""
-        return self._generators([k])[0]
+        return self._generators(np.array([k], np.int64))[0]
 
     def _distinct_generators(self) -> list[Point]:
         return list(map(self._spread, self._distinct.distinct_generators))
@@ -127,7 +127,7 @@ class ConvexHull(Hull):
         """Past the limit on tableaux, each v(k') comes once, whatever the number of k' that give it."""
         if not self._has_few_tableaux:
             return TropicalPolytope(self._distinct_generators())
-        return TropicalPolytope(self._generators(multisets(len(self.lattices), self.rank - 1)))
+        return TropicalPolytope(self._generators(multiset_rows(len(self.lattices), self.rank - 1)))
 
     # The vertices, which are found with a coordinate for each distinct input
 
@@ -156,6 +156,7 @@ class ConvexHull(Hull):
         if not self._has_repeats:
             return X
         check_listable(len(X), len(self.lattices))
+        # The marks of X do not fit its points, which lack the repeated coordinates. Both are replaced.
         points = integer_array(X.coordinates(), 4).take(self._which, axis=1) + integer_array(self._shifts, 4)
         return X._standing_for(Vertices(len(X), coordinates=points, marks=self._marks()))
 

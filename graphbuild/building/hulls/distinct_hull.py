@@ -14,12 +14,11 @@ import numpy as np
 
 from graphbuild.building.cutoff.blocks import Blocks, Cut
 from graphbuild.building.cutoff.fingerprints import at_prime
-from graphbuild.building.cutoff.polynomials import is_short
-from graphbuild.building.cutoff.short_bases import cut_off, dual_by_steps
+from graphbuild.building.cutoff.short_bases import cut_off, dual_by_steps, is_short
 from graphbuild.building.cutoff.steps import Listing, TooManyError, first_steps, take_steps
 from graphbuild.building.hulls.forms import hermite_forms, sums_at
 from graphbuild.building.hulls.generators import Found, generator_places, generators_among
-from graphbuild.building.hulls.hull_walk import HullWalk, Multiset, best_multisets, multisets
+from graphbuild.building.hulls.hull_walk import HullWalk, Multiset, best_multisets, multiset_rows, multisets
 from graphbuild.building.hulls.word_walk import generators_in_words
 from graphbuild.building.lattice import Lattice
 from graphbuild.building.methods import LONG_INVERSE, HullPlan, Method
@@ -104,7 +103,7 @@ class DistinctHull:
         self.plan.report_walk()
         if not self.plan.walks_in_words:
             return None
-        return generators_in_words(self._blocks, multisets(len(self.lattices), self.rank - 1))
+        return generators_in_words(self._blocks, multiset_rows(len(self.lattices), self.rank - 1))
 
     @property
     def _at_hand(self) -> Found | None:
@@ -130,10 +129,11 @@ class DistinctHull:
         listing = self._among_vertices
         return list(map(tuple, listing.points.tolist())) if listing else sorted(set(self._walked.values()))
 
-    def generators(self, wanted: list[Multiset]) -> list[Point]:
+    def generators(self, wanted: Array) -> list[Point]:
+        """v(k') for each row k'."""
         if listing := self._among_vertices:
-            return [self.distinct_generators[i] for i in generator_places(listing, wanted)]
-        return [self._walked[k] for k in wanted]
+            return list(map(self.distinct_generators.__getitem__, generator_places(listing, wanted)))
+        return [self._walked[tuple(k)] for k in wanted.tolist()]
 
     def input_points(self) -> list[Point]:
         """Input i is v(k') for the k' that has only i."""
@@ -141,7 +141,7 @@ class DistinctHull:
             return found.input_points(self.rank)
         wanted = [(i,) * (self.rank - 1) for i in range(len(self.lattices))]
         if self.plan.bases_in_words:
-            return list(map(tuple, generators_in_words(self._blocks, wanted).points.tolist()))
+            return list(map(tuple, generators_in_words(self._blocks, np.array(wanted)).points.tolist()))
         return [normalized(self.walk.point(k)) for k in wanted]
 
     # From coordinates to lattices. Over a finite residue field, Hermite forms are short and come from words

@@ -7,7 +7,6 @@ import numpy as np
 
 from graphbuild.building.cutoff.blocks import Blocks, Start
 from graphbuild.building.cutoff.steps import Listing
-from graphbuild.building.hulls.hull_walk import Multiset
 from graphbuild.core.numbers import Array, integer_array
 from graphbuild.core.progress import tracked
 from graphbuild.tropical.points import Point
@@ -55,9 +54,9 @@ def generators_among(vertices: Found, d: int) -> Listing:
     return Listing(points[left == 0], indices[left == 0])
 
 
-def generator_places(vertices: Listing, multisets: list[Multiset]) -> list[int]:
-    """For each k', the place of v(k') among these vertices. It alone maximises m(a) + a·(k' + e_y) for all y."""
-    points, wanted = integer_array(vertices.points - vertices.points[0]), np.array(multisets, np.int64)
+def generator_places(vertices: Listing, wanted: Array) -> list[int]:
+    """For each row k', the place of v(k') among these vertices. It alone maximises m(a) + a·(k' + e_y) for all y."""
+    points = integer_array(vertices.points - vertices.points[0])
     s, size = points.shape[1], max(1, 2**18 // len(points))
     columns, base, places = s * np.ascontiguousarray(points.T), s * vertices.indices + points.sum(axis=1), []
     # The time goes into memory, so the sums are as narrow as they can be.

@@ -8,9 +8,10 @@ lengths of shortest paths among the blocks, and exchanging along a path gives th
 Multisets are ascending tuples. docs/mathematics.md has the proofs.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -137,7 +138,13 @@ def best_multisets(
     return groups
 
 
+def multiset_rows(s: int, size: int) -> Array:
+    """In the order of the walk, which keeps each tableau near the one before: by the members other than 0."""
+    members = chain.from_iterable(combinations_with_replacement(range(s), size))
+    rows = np.fromiter(members, np.int64).reshape(math.comb(s + size - 1, size), size)
+    zeros_last = np.sort(np.where(rows == 0, s, rows), axis=1) % s
+    return rows[np.lexsort(zeros_last.T[::-1])] if size else rows
+
+
 def multisets(s: int, size: int) -> list[Multiset]:
-    """In the order of the walk, which keeps each tableau near the one before: by the members beyond the first block."""
-    others = sorted(k for n in range(size + 1) for k in combinations_with_replacement(range(1, s), n))
-    return [(0,) * (size - len(k)) + k for k in others]
+    return list(map(tuple, multiset_rows(s, size).tolist()))

@@ -7,9 +7,11 @@ k' that give it.
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations_with_replacement
+
+import numpy as np
 
 from graphbuild.building.hulls.convex_hull import ConvexHull
+from graphbuild.building.hulls.hull_walk import multiset_rows
 from graphbuild.building.lattice import Lattice, LatticesLike, as_lattices
 from graphbuild.building.lattice_class import LatticeClass
 from graphbuild.building.methods import tableau_count
@@ -114,14 +116,12 @@ class MustafinFibre(Result, Reported):
     def _multidegrees_by_point(self) -> dict[Point, list[tuple[int, ...]]]:
         check_limit("subsets", self._multidegree_count, "there are {} multidegrees")
         s, found = len(self.hull.lattices), defaultdict(list)
-        # As the multisets fall, their multidegrees rise.
-        wanted = list(combinations_with_replacement(range(s), self.hull.rank - 1))[::-1]
-        for k, point in zip(wanted, self.hull._generators(wanted), strict=True):
-            degrees = [0] * s
-            for i in k:
-                degrees[i] += 1
-            found[point].append(tuple(degrees))
-        return found
+        wanted = multiset_rows(s, self.hull.rank - 1)
+        cells = wanted + s * np.arange(len(wanted))[:, None]  # in a table of how often each k' has each input
+        counts = np.bincount(cells.ravel(), minlength=s * len(wanted)).reshape(-1, s)
+        for point, degrees in zip(self.hull._generators(wanted), zip(*counts.T.tolist(), strict=True), strict=True):
+            found[point].append(degrees)
+        return {point: sorted(some) for point, some in found.items()}
 
     def complex(self) -> FlagComplex:
         """The hull, with the attribute ``component``, which is "primary" or "secondary" at the vertex of one.

@@ -123,7 +123,7 @@ class NormHull(Hull):
             lattices = [N._ball(Fraction(1 - unit, unit) if self._is_min else 0) for N in self._norms]
             if HullPlan(lattices, self._is_min, "tableaux").walks_in_words:
                 wanted, fractions = multisets(s, d - 1), [w % unit for w in self._weights.values()]
-                found = generators_in_words(Blocks(lattices, self._is_min), wanted, fractions, unit)
+                found = generators_in_words(Blocks(lattices, self._is_min), np.array(wanted), fractions, unit)
                 return dict(zip(wanted, map(tuple, found.points.tolist()), strict=True))
         return {k: from_first(self._walked(k)) for k in tracked(self._multisets(), "tableaux", self._tableaux)}
 

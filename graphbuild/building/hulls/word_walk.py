@@ -14,7 +14,6 @@ import numpy as np
 from graphbuild.building.cutoff.blocks import Blocks, Start
 from graphbuild.building.cutoff.steps import Listing, listing_of
 from graphbuild.building.hulls.generators import Found
-from graphbuild.building.hulls.hull_walk import Multiset
 from graphbuild.core.cores import in_parallel
 from graphbuild.core.kernels import Buffer, Int32_1D, Int64_2D, Int64_3D, Kernel, subroutine
 from graphbuild.core.numbers import Array
@@ -25,9 +24,9 @@ from graphbuild.fields.cutoff.ring import Ring, order, shift
 _SLICE = 2**25  # steps in one call of the kernel
 
 
-def generators_in_words(blocks: Blocks, some: list[Multiset], fractions: Sequence[int] = (), unit: int = 1) -> Found:
-    """Their v(k') times the unit. At an unramified prime, column c may have the weight fractions[c] / unit."""
-    degree, e, wanted = blocks.field.degree, blocks.field.ramification, np.array(some, np.int64)
+def generators_in_words(blocks: Blocks, wanted: Array, fractions: Sequence[int] = (), unit: int = 1) -> Found:
+    """For each row k', v(k') times the unit. At an unramified prime, column c may weigh fractions[c] / unit."""
+    degree, e = blocks.field.degree, blocks.field.ramification
     if e > 1:
         # Each member brings all its copies, and the other copies of the first block fill the rank. The first block
         # itself must come first, and its further copies come last, so that neighbouring rows share their exchanges.

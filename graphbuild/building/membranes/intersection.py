@@ -178,7 +178,8 @@ class _OfMembranes(Intersection):
 
     @cached_property
     def _is_bounded(self) -> bool:
-        return self._cells.f_vector()[:1] != (0,) and all(edge.is_bounded() for edge in self._cells.of_dimension(1))
+        has_line = not self.is_empty() and self._cells.f_vector()[0] == 0
+        return not has_line and all(edge.is_bounded() for edge in self._cells.of_dimension(1))
 
     def is_bounded(self) -> bool:
         return self._is_bounded

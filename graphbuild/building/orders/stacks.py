@@ -10,7 +10,7 @@ space of dimension md, and a generator of k joins the matrices of a module. The 
 import math
 from collections.abc import Hashable, Iterable
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from flint import fmpq_poly
@@ -18,7 +18,7 @@ from flint import fmpq_poly
 from graphbuild.building.lattice_class import key_matrix
 from graphbuild.core.numbers import Array, integer_array
 from graphbuild.core.scalars import PrimeField, Subspace
-from graphbuild.fields.completion import IntegerCompletion, SeriesCompletion
+from graphbuild.fields.completion import Completion, IntegerCompletion, SeriesCompletion
 from graphbuild.fields.cutoff.numbers import numbers_of, words_of
 from graphbuild.fields.cutoff.ring import cut_off_ring
 from graphbuild.fields.element import Element
@@ -75,7 +75,7 @@ class Stacks:
 
     def __init__(self, field: ValuedField, n: int) -> None:
         self.field, self.n, self.k = field, n, PrimeField(field.residue_characteristic)
-        self._completion: Any = field._completion
+        self._completion = cast(Completion, field._completion)  # but for ``_Polynomials``, which needs none
         self._basis_numbers = objects(self.k.p**i for i in range(field.degree))
 
     def _embedded(self, elements: Array) -> Array:

@@ -9,7 +9,7 @@ from graphbuild.building import methods
 from graphbuild.building.cutoff import steps
 from graphbuild.building.cutoff.blocks import Blocks
 from graphbuild.building.hulls import word_walk
-from graphbuild.building.hulls.hull_walk import HullWalk, multisets
+from graphbuild.building.hulls.hull_walk import HullWalk, multiset_rows, multisets
 from graphbuild.core.cores import threads
 from graphbuild.fields.cutoff.reduction import FIRST_PRIME
 from graphbuild.tropical.polytopes import listed
@@ -31,7 +31,7 @@ def test_steps_and_the_walk_in_words_against_the_exact_walk(field, both_ways):
         for hull, of_duals in (gb.min_hull, True), (gb.max_hull, False):
             walk = HullWalk(lattices, of_duals)
             generators = [tuple(x - q[0] for x in q) for q in map(walk.point, multisets(s, d - 1))]
-            found = word_walk.generators_in_words(Blocks(lattices, of_duals), multisets(s, d - 1))
+            found = word_walk.generators_in_words(Blocks(lattices, of_duals), multiset_rows(s, d - 1))
             assert list(map(tuple, found.points.tolist())) == generators
             stepped = hull(lattices, method="steps")
             assert list(stepped.polytope().generators) == generators
@@ -94,7 +94,7 @@ def test_the_output_does_not_depend_on_the_threads(monkeypatch, both_ways):
     for count in (1, 2, 5):
         with threads(count):
             X = gb.min_hull(lattices, method="steps").complex()
-            found = word_walk.generators_in_words(Blocks(lattices, True), multisets(7, 2))
+            found = word_walk.generators_in_words(Blocks(lattices, True), multiset_rows(7, 2))
             results.append((shape(X), found.points.tolist()))
     assert results[0] == results[1] == results[2]
     assert results[0][0] == shape(gb.min_hull(lattices, method="tableaux").complex())
