@@ -81,6 +81,7 @@ class ClassArray(Sequence[LatticeClass]):
     _data: Array  # the rows of the keys; or, if some class has no key, the classes themselves
 
     def __init__(self, lattices: LatticesLike, field: FieldLike = None, rank: int | None = None) -> None:
+        rank = None if rank is None else whole_number(rank, "rank", least=1)
         if isinstance(lattices, set | frozenset):
             lattices = sorted(lattices, key=str)
         given = lattices if isinstance(lattices, ClassArray | str | Mapping) else as_list(lattices, "the lattices")
@@ -91,7 +92,7 @@ class ClassArray(Sequence[LatticeClass]):
             K, d = classes[0].field, classes[0].rank
             data = self._of(K, d, classes, len(classes))._data
         else:
-            K, d = field_of(field, None), whole_number(rank, "rank", least=1)
+            K, d = field_of(field, None), rank
             check_square(d, "a class")
             data = self._of(K, d, [], 0)._data
         if rank not in (None, d):

@@ -89,7 +89,6 @@ def _by_fingerprints(classes: ClassArray, bases: Sequence[ShortBasis]) -> Array:
         assert v._fingerprint
         alike.setdefault(v._fingerprint, []).append(i)
     groups, forms = list(alike.values()), [columns_of(key, math.isqrt(len(key))) for key in alike]
-    pairs = (
-        pair for a, b in adjacent_pairs(forms, on_keys(AT_PRIME)).tolist() for pair in product(groups[a], groups[b])
-    )
+    near = adjacent_pairs(forms, on_keys(AT_PRIME)).tolist()
+    pairs = (pair for a, b in near for pair in product(groups[a], groups[b]))
     return edges_in_order([(i, j) for i, j in pairs if bases[i].is_adjacent(bases[j])])

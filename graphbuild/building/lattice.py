@@ -8,8 +8,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Protocol, TypeAlias, TypeGuard
 
-from graphbuild.building.inputs import check_rank, read_each
-from graphbuild.building.precision import check_precision, read_series
+from graphbuild.building.inputs import Precision, check_precision, check_rank, read_each, read_series
 from graphbuild.core.errors import GraphbuildError
 from graphbuild.core.numbers import whole_number
 from graphbuild.core.results import pickled
@@ -93,21 +92,18 @@ class Lattice:
             self._span(without_field(generators) if parser.lacks_field else generators, name, precision)
 
     @staticmethod
-    def _spanned(generators: Matrix, name: str | None, precision: dict[tuple[int, int], int]) -> Lattice:
+    def _spanned(generators: Matrix, name: str | None, precision: Precision) -> Lattice:
         lattice: Lattice = Lattice.__new__(Lattice)
         lattice._span(generators, name, precision)
         return lattice
 
-    def _span(self, generators: Matrix, name: str | None, precision: dict[tuple[int, int], int]) -> None:
+    def _span(self, generators: Matrix, name: str | None, precision: Precision) -> None:
         check_rank(generators, "a lattice", " as far as its precision tells" if precision else "")
         self.generators, self.name = generators, name
         d, n = generators.shape
-        self.basis, index = (
-            generators if n == d else generators.select(sorted(generators._tableau.basis)),
-            generators._index,
-        )
-        assert index is not None
-        self.index = index
+        self.basis = generators if n == d else generators.select(sorted(generators._tableau.basis))
+        assert generators._index is not None
+        self.index = generators._index
         if precision:
             check_precision(generators, self.basis, precision)
 

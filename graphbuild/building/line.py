@@ -60,9 +60,9 @@ def tree_points(lattices: Sequence[Lattice], first: Sequence[int]) -> tuple[Arra
     """
     D = all_distances(lattices)
     shared = (D[0] + D[0, :, None] - D) // 2  # how far two such paths run together
-    new_steps = [range(start + 1, end + 1) for start, end in zip(np.tril(shared, -1).max(axis=1), D[0], strict=True)]
-    check_listable(1 + sum(map(len, new_steps)), len(lattices))
-    paths = (np.minimum.outer(steps, row) for steps, row in zip(new_steps, shared, strict=True) if steps)
+    starts = np.tril(shared, -1).max(axis=1)  # where each leaves the earlier ones
+    check_listable(1 + sum((D[0] - starts).tolist()), len(lattices))
+    paths = (np.minimum.outer(np.arange(starts[i], D[0, i]) + 1, shared[i]) for i in np.flatnonzero(starts < D[0]))
     points, origin = np.vstack([shared[0], *paths]), integer_array(from_first(first), growth=4)
     return points[np.lexsort(points.T[::-1])] + origin, list(map(tuple, (shared + origin).tolist()))
 

@@ -47,8 +47,9 @@ class VertexSet(Result, Reported, ABC, Generic[P]):
     def _point_of(self, lattice: LatticeLike) -> P | None:
         """None if the class is no vertex."""
 
-    @abstractmethod
-    def _lattice(self, point: P) -> Lattice: ...
+    def _lattice(self, point: P) -> Lattice:
+        """Only a set whose points are coordinates has work to do."""
+        return as_lattice(point)
 
     @abstractmethod
     def _default_point(self) -> P:

@@ -117,9 +117,6 @@ class Ball(VertexSet[Lattice]):
         lattice = as_lattice(lattice, self.field, self.rank)
         return lattice if lattice in self else None
 
-    def _lattice(self, point: Lattice) -> Lattice:
-        return point
-
     def _default_point(self) -> Lattice:
         return self.center
 

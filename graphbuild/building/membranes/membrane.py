@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from itertools import combinations
 from typing import Any, TypeAlias, overload
 
@@ -19,7 +19,7 @@ from graphbuild.building.position import adapted_basis
 from graphbuild.building.region import Frame, Region
 from graphbuild.complexes.flag_complex import FlagComplex, IfSmall
 from graphbuild.core.bitsets import members
-from graphbuild.core.errors import GraphbuildError, counted, located
+from graphbuild.core.errors import GraphbuildError, counted, located, quoted
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array
 from graphbuild.fields.element import Element
@@ -343,9 +343,9 @@ class Apartment(Membrane):
 
     def _chambers(self, chambers: ChambersLike) -> set[frozenset[Point]]:
         found = set()
-        for number, vertices in enumerate(chambers, 1):
+        for number, vertices in enumerate(_listed(chambers, "the chambers"), 1):
             with located(f"chamber {number}"):
-                chamber = frozenset(map(self._point, vertices))
+                chamber = frozenset(map(self._point, _listed(vertices, "its vertices")))
                 if len(chamber) != self.rank or any(delta(x, y) != 1 for x, y in combinations(chamber, 2)):
                     raise GraphbuildError(f"it must have {self.rank} vertices, each adjacent to the others")
             found.add(chamber)
@@ -405,6 +405,8 @@ class Apartment(Membrane):
         >>> len(apartments), gb.intersect(apartments).count_vertices()
         (3, 4)
         """
+        if not isinstance(polytrope, Polytrope):
+            raise GraphbuildError(f"give a Polytrope, such as Polytrope(bounds), not {quoted(polytrope)}")
         if polytrope.size != self.rank:
             raise GraphbuildError(f"the polytrope has {polytrope.size} coordinates, but needs {self.rank}")
         if polytrope.is_empty() and self.rank == 1:
@@ -418,6 +420,10 @@ class Apartment(Membrane):
             shear[j][i] = Element.rational(self.field, 1).shifted(c.numerator)
             apartments.append(Apartment(self.matrix @ Matrix._of(self.field, shear)))
         return apartments
+
+
+def _listed(given: Any, what: str) -> list[Any]:
+    return list(given) if isinstance(given, Set) else as_list(given, what)
 
 
 def _chambers_around(vertices: set[Point]) -> list[tuple[Point, ...]]:

@@ -11,10 +11,9 @@ from itertools import repeat
 from operator import add, itemgetter, mul
 from typing import Any, Protocol, TypeAlias
 
-from graphbuild.building.inputs import check_rank, read_each
+from graphbuild.building.inputs import Precision, check_rank, read_each, read_series
 from graphbuild.building.lattice import Lattice, LatticeLike, acting, as_lattice
 from graphbuild.building.lattice_class import LatticeClass
-from graphbuild.building.precision import Precision, read_series
 from graphbuild.core.errors import GraphbuildError, counted, located
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Exact, Number, common_denominator, exact, number_text, ratio, simplest

@@ -119,9 +119,6 @@ class FixedSet(VertexSet[Lattice]):
         lattice = as_lattice(lattice, self.field, self.rank)
         return lattice if min(lattice._column_norms(self._images(lattice))) >= 0 else None
 
-    def _lattice(self, point: Lattice) -> Lattice:
-        return point
-
     def __contains__(self, lattice: Any) -> bool:
         return self._point_of(any_member(lattice)) is not None
 
