@@ -27,10 +27,9 @@ def plot_result(result: Result, interactive: bool, window: dict[str, Any]) -> ob
 
 
 def still_picture(extension: str, view: View) -> Iterator[bytes]:
-    figure = _figure(view, interactive=False)
     from graphbuild.pictures.still import saved
 
-    yield saved(figure, extension)
+    yield saved(_figure(view, interactive=False), extension)
 
 
 def web_page(view: View) -> Iterator[bytes]:

@@ -174,6 +174,9 @@ def _found(text: str, how: Measuring, names: Sequence[str] | None, wants_sequenc
     found = parse("distances", document)
     if (index or 1) > document.choices:
         raise GraphbuildError(f"--index is {index}, but the file has only 1")
+    if "" in (taxa := found.names if isinstance(found, Sequences) else found.labels):
+        advice = "name it, or delete the row if it holds totals or the numbers of the columns"
+        raise GraphbuildError(f"taxon {taxa.index('') + 1} of {len(taxa)} has no name; {advice}")
     return found
 
 

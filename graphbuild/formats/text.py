@@ -9,18 +9,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from fractions import Fraction
-from functools import partial
 from importlib import import_module
-from itertools import islice
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, LimitError, located, quoted
-from graphbuild.core.limits import MAX_DEPTH, check_limit, check_memory, limit
+from graphbuild.core.limits import MAX_DEPTH, check_memory, limit
 from graphbuild.core.numbers import integer, is_whole, number_text
-from graphbuild.formats.workbook import workbook_text
+from graphbuild.formats.workbook import check_unpacked, workbook_text
 
 # The path of a file.
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -34,11 +32,11 @@ _UNREAD = {
     "an archive; unpack it": rb"(?s).{257}ustar[ \0]{1,2}[\x000]|7z\xbc\xaf|Rar!\x1a",
     "in an old or encrypted format of Office; save it as .xlsx or CSV": rb"\xd0\xcf\x11\xe0",
 }
-_NAME_IT = "save it as UTF-8, or name its encoding, as in --encoding {}"
+_NAME_IT = "save it as UTF-8, or name its encoding, as in --encoding"
 _MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
-    "utf-8": (codecs.BOM_UTF8,),
+    "utf-8-sig": (codecs.BOM_UTF8,),
 }
 
 
@@ -70,13 +68,15 @@ def read_bytes(path: Input) -> bytes:
 
 
 def _unpacked(stream: IO[bytes]) -> bytes:
+    whole = io.BytesIO()
     try:
-        pieces = list(islice(iter(partial(stream.read, _PIECE), b""), limit("unpacked") // _PIECE + 1))
+        while whole.tell() <= limit("unpacked") and (piece := stream.read(_PIECE)):
+            whole.write(piece)
     except Exception as error:  # each library has errors of its own
         fault = "cut short" if isinstance(error, EOFError) else f"damaged ({error})"
         raise GraphbuildError(f"the compressed file is {fault}") from None
-    check_limit("unpacked", sum(map(len, pieces)), "the file unpacks to {} bytes or more")
-    return b"".join(pieces)
+    check_unpacked(whole.tell())
+    return whole.getvalue()
 
 
 @contextmanager
@@ -93,13 +93,13 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     try:
         text = str(data, encoding or "utf-8")
     except UnicodeError as error:
-        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
-        advice = _NAME_IT.format("cp1252")
-        raise GraphbuildError(f"line {line} is not text in {encoding or 'UTF-8'}; {advice}") from None
+        line = getattr(error, "object", data)[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise GraphbuildError(f"line {line} is not text in {encoding or 'UTF-8'}; {_NAME_IT} cp1252") from None
     except (LookupError, ValueError):
         raise GraphbuildError(f"there is no text encoding named {quoted(encoding)}") from None
+    del data  # or else a change of line ends would make a third copy of the file
     if "\0" in text:
-        raise GraphbuildError(f"the file is not text in {encoding or 'UTF-8'}; {_NAME_IT.format('utf-16-le')}")
+        raise GraphbuildError(f"the file is not text in {encoding or 'UTF-8'}; {_NAME_IT} utf-16-le")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\ufeff", "").removesuffix("\x1a")

@@ -16,7 +16,7 @@ from graphbuild.formats.xml_checks import PIECE, check_declarations
 
 _UNKNOWN = "?"  # for an error, or a formula with no stored value; no reader takes it for a number
 _MARK = "\fsheet "
-_check_size = partial(check_limit, "unpacked", what="the file unpacks to {} bytes or more")
+check_unpacked = partial(check_limit, "unpacked", what="the file unpacks to {} bytes or more")
 
 
 def workbook_text(data: bytes) -> str:
@@ -29,7 +29,7 @@ def workbook_text(data: bytes) -> str:
         members = (archive := ZipFile(io.BytesIO(data))).infolist()
         if not any(member.filename.startswith("xl/") and member.filename.endswith("book.xml") for member in members):
             raise GraphbuildError("the file is a zip archive, but no .xlsx workbook; unpack it, or save it as CSV")
-        _check_size(sum(member.file_size for member in members))
+        check_unpacked(sum(member.file_size for member in members))
         for member in members:
             with located(member.filename), archive.open(member) as stream:
                 check_declarations(iter(partial(stream.read, PIECE), b""))
@@ -43,7 +43,7 @@ def workbook_text(data: bytes) -> str:
                 for i, j in formulas:
                     rows[i][j] = values[i][j] or _UNKNOWN
                 if width := max((j + 1 for row in rows for j, cell in enumerate(row) if cell), default=0):
-                    _check_size(size := size + width * len(rows))
+                    check_unpacked(size := size + width * len(rows))
                     sheets[sheet.title] = [(row + [""] * width)[:width] if any(row) else [] for row in rows]
     except (GraphbuildError, MemoryError):
         raise
@@ -69,7 +69,7 @@ def _rows(sheet: Any) -> tuple[list[list[str]], list[tuple[int, int]]]:
     rows, formulas, size = list[list[str]](), list[tuple[int, int]](), 0
     sheet.reset_dimensions()
     for i, cells in enumerate(sheet.iter_rows()):
-        _check_size(size := size + 8 * len(cells) + 64)
+        check_unpacked(size := size + 8 * len(cells) + 64)
         rows.append(list(map(_text, cells)))
         formulas += [(i, j) for j, cell in enumerate(cells) if cell.data_type == "f"]
     return rows, formulas

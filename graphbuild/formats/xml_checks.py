@@ -13,9 +13,8 @@ _LONGEST_NAMESPACE = 300  # characters, which the parser puts before every name
 
 def check_xml(text: str) -> None:
     check_declarations(text[start : start + PIECE] for start in range(0, len(text), PIECE))
-    if re.search(
-        rf"""xmlns(?::[^\s=:]++)?\s*+=\s*+(?:"[^"]{{{_LONGEST_NAMESPACE}}}|'[^']{{{_LONGEST_NAMESPACE}}})""", text
-    ):
+    too_long = rf"""(?:"[^"]{{{_LONGEST_NAMESPACE}}}|'[^']{{{_LONGEST_NAMESPACE}}})"""
+    if re.search(r"xmlns(?::[^\s=:]++)?\s*+=\s*+" + too_long, text):
         raise GraphbuildError(f"the name of an XML namespace has {_LONGEST_NAMESPACE} characters or more; shorten it")
 
 

@@ -5,6 +5,7 @@ import io
 import lzma
 import os
 import tarfile
+import tracemalloc
 import zipfile
 from fractions import Fraction
 
@@ -13,7 +14,7 @@ import openpyxl
 import pytest
 
 import graphbuild as gb
-from graphbuild.formats.text import decode, json_text
+from graphbuild.formats.text import decode, json_text, reading
 
 PACKERS = [gzip.compress, bz2.compress, lzma.compress]
 
@@ -46,6 +47,26 @@ def test_a_packed_file_is_read_whole_or_not_at_all(pack):
         gb.read_trees(io.BytesIO(data[:30] + bytes(10) + data[40:]))
     with gb.limits(unpacked=5999), pytest.raises(gb.LimitError, match="--max-unpacked"):
         gb.read_trees(io.BytesIO(data))
+
+
+def test_the_limit_on_unpacking_may_be_of_any_size():
+    with gb.limits(unpacked=10**40):
+        assert len(gb.read_trees(io.BytesIO(gzip.compress(b"(a,b);")))) == 1
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_a_file_from_windows_takes_twice_its_size(encoding, tmp_path):
+    size = (tmp_path / "x").write_bytes((("0.5," * 999 + "\r\n") * 250).encode(encoding))
+    tracemalloc.start()
+    with reading(tmp_path / "x"):
+        peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2.2 * size
+
+
+def test_a_bad_byte_is_located_after_a_byte_order_mark():
+    with pytest.raises(gb.GraphbuildError, match="line 3 is not text"):
+        decode(b"\xef\xbb\xbfa\nb\n\xff")
 
 
 def test_open_text_is_not_decoded_again(tmp_path):

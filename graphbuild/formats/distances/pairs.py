@@ -107,6 +107,9 @@ def pair_distances(sheet: Sheet, start: int, columns: tuple[int, int, int], numb
         ends += taxon(a), taxon(b)
         texts.append(cell)
     (i, j), values, labels = np.array(ends).reshape(-1, 2).T, numbers.row(texts), [name for _, name in taxa.values()]
+    a, b, cell = map(cell_name, chosen(sheet.cells(start - 1) + padding)) if start else ("", "", "")
+    if {a, b} & set(labels) and (is_value(cell) or cell.startswith("#")):  # a pair without a number is no header
+        raise GraphbuildError(f"{sheet.place(start - 1)}: the distance from {quoted(a)} to {quoted(b)} is missing")
     table = Table(len(labels), numbers)
     table.put(i, j, values)
     for k in np.flatnonzero(table.values[i, j] != values)[:1]:

@@ -44,10 +44,9 @@ def has_header(document: Document) -> re.Match[str] | None:
 
 
 def read(document: Document) -> DistanceMatrix:
-    n, lines = integer(document.first_line.split()[0]), document.lines[1:]
+    n, whole, lines = integer(document.first_line.split()[0]), document.lines, document.lines[1:]
     check_limit("taxa", n, "the header claims {} taxa")
     # As dnadist writes those of a bootstrap, matrices of one size may follow one another.
-    whole = document.lines
     for size in (k for k in range(n + 1, len(whole) // 2 + 1) if len(whole) % k == 0):
         if all(line.strip() == document.first_line for _, line in whole[::size]):
             lines = document.chosen([whole[k + 1 : k + size] for k in range(0, len(whole), size)], "matrices")

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import accumulate, combinations
 from typing import Any
@@ -14,7 +15,6 @@ from graphbuild.core.limits import check_limit, check_memory
 from graphbuild.core.numbers import DECIMAL, MINUS_SIGNS, Array, ambiguous_mark, exact
 from graphbuild.formats.distances.decimals import plain_decimals
 from graphbuild.formats.format import Document
-from graphbuild.notation.grids import read_labels
 from graphbuild.trees.distances import GIVE_SIMILARITY, DistanceMatrix
 
 MISSING = {"", "-", "--", "?", "*", ".", "na", "n/a", "#n/a", "nan", "-nan", "n/c", "none", "null"}
@@ -57,11 +57,8 @@ class Numbers:
     def row(self, cells: Sequence[str]) -> Array:
         """Floats, or exact numbers where floats would not do. NaN is a missing value."""
         if not self._exactly:
-            try:
+            with suppress(ValueError):
                 values = np.array(cells, dtype=np.float64)
-            except ValueError:
-                pass
-            else:
                 if not (np.abs(values) >= 2**53).any():
                     self._see_points(" ".join(cells))
                     return values
@@ -134,18 +131,14 @@ class Table:
         """In a triangle, or with ``mirror``, a missing entry takes the value across the diagonal."""
         values, n, numbers = self.values, self.n, self.numbers
         numbers.check_marks()
-        with located("the taxa"):
-            read_labels(labels, n, "t")
-        diagonal = 0
-        if numbers.similarity:
-            diagonal = 100 if any((row[row == row] > 1).any() for row in values) else 1
-        elif numbers.similarity is None and (values.diagonal() != values.diagonal()).all():
-            _suspect_identities(values, labels, numbers.title)
         if numbers.similarity is None:
+            if (values.diagonal() != values.diagonal()).all():
+                _suspect_identities(values, labels, numbers.title)
             _suspect_no_match(values, labels)
+        in_percent = numbers.similarity and any((row[row == row] > 1).any() for row in values)
         for i in range(n):
             if values[i, i] != values[i, i]:
-                values[i, i] = diagonal
+                values[i, i] = 100 if in_percent else 1 if numbers.similarity else 0
             if mirror or self.layout != "square" or numbers.similarity:
                 row = values[i]
                 row[row != row] = values[:, i][row != row]

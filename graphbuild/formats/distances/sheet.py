@@ -17,7 +17,7 @@ class Sheet:
     """The lines of a table. Their cells are cut on request, since a large table has too many to hold."""
 
     def __init__(self, lines: Sequence[Line]) -> None:
-        is_tidy = all(line.count('"') % 2 == 0 and line.strip(_BLANK) for _, line in lines)
+        is_tidy = all(('"' not in line or line.count('"') % 2 == 0) and line.strip(_BLANK) for _, line in lines)
         self.lines = lines if is_tidy else _tidied(lines)  # which copies them
         sample = [re.sub(r'"[^"]*"', "", line[:2000]).strip(" ") for _, line in self.lines[-20:]]
         self.delimiter = next((d for d in "\t;," if 2 * sum(d in line for line in sample) > len(sample) - 1), " ")

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, located, quoted
-from graphbuild.core.limits import check_limit
 from graphbuild.core.progress import tracked
 from graphbuild.core.quoting import as_text, csv_lines
 from graphbuild.formats.distances.pairs import VALUE_HEADING, pair_columns, pair_distances
@@ -97,9 +96,9 @@ def _headed(sheet: Sheet, start: int, header: list[str], rows: list[str], number
 
 def _finished(table: Table, labels: list[str]) -> DistanceMatrix:
     """A triangle gives no pair twice. In anything else a gap is a missing distance."""
-    known = table.values == table.values
-    np.fill_diagonal(known, False)
-    return table.finished(labels, mirror=not (known & known.T).any())
+    sides = ((table.values[i, :i], table.values[:i, i]) for i in range(table.n))
+    is_twice = (((row == row) & (column == column)).any() for row, column in sides)
+    return table.finished(labels, mirror=not any(is_twice))
 
 
 def _headless(sheet: Sheet, start: int, firsts: list[str], numbers: Numbers) -> DistanceMatrix:
@@ -111,7 +110,6 @@ def _headless(sheet: Sheet, start: int, firsts: list[str], numbers: Numbers) -> 
     elif len(top) == count - start - 1 and all(map(is_number, firsts[start:])):
         start += 1  # a header of numbers
     n = count - start
-    check_limit("taxa", n, "there are {} rows")
     has_names = not all(map(is_value, firsts[start:])) or len(sheet.cells(count - 1)) == n + 1
     above = list(map(cell_name, sheet.cells(start - 1))) if start else []
     if has_names and len(above) in (n, n + 1) and n > 1:

@@ -12,7 +12,6 @@ from graphbuild.trees.weights import weight_comments
 
 _TOKEN = re.compile(r"""[^\S\n]*(?:(\[)|'((?:[^']|'')*+)'|"([^"\n]*)"|([;,=\n])|([^\s;,=\['][^\s;,=\[]*)|(\S))""")
 _PLAIN_LINES = re.compile(r"""[^;=\['"]*\n""")
-_BREAK = "\n"
 CHARACTERS = ("data", "characters")  # the kinds of block that hold sequences
 
 
@@ -118,7 +117,7 @@ def blocks(text: str) -> list[Block]:
                 raise GraphbuildError(f"{place(text, position)}: a tree should follow")
             (tree, position), sign = parsed, ";"
             tree.preamble += weight_comments(remarks)  # a weight may stand before the sign =
-        elif sign == _BREAK:  # the lines of a matrix or a table are taken all at once
+        elif sign == "\n":  # the lines of a matrix or a table are taken all at once
             plain = more[0] if kind and name and (more := _PLAIN_LINES.match(text, position)) else ""
             lines += map(str.split, plain.replace(",", " , ").split("\n"))
             position += len(plain)

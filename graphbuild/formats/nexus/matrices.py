@@ -195,14 +195,15 @@ def rows_of(block: Block, command: Command | None = None) -> Sequences:
         names, rows = list(gathered := _gathered(lines, n)), list(map(letters, gathered.values()))
     else:
         odd = {"DNA": NOT_DNA, "protein": NOT_LETTER}.get(alphabet)
-        names, rows = [], []
+        names, parts, length = [], list[list[str]](), sites
         for line in lines:
-            goes_on = rows and len(rows[-1]) < sites and not isinstance(line[0], Word)
-            if goes_on and not (odd and odd.search(letters(line))):
-                rows[-1] += letters(line)
-            else:
+            if length >= sites or isinstance(line[0], Word) or (odd and odd.search(letters(line))):
                 names.append(str(line[0]))
-                rows.append(letters(line[1:]))
+                parts.append([])
+                line, length = line[1:], 0
+            parts[-1].append(letters(line))
+            length += len(parts[-1][-1])
+        rows = list(map("".join, parts))
     if len(set(map(len, rows))) == 1 or alphabet != "DNA":
         check_count("ntax", str(n), len(rows), "sequences")
     return Sequences(in_case_of(names, block.known_taxa()), rows).without_matches("." if "matchchar" in own else None)

@@ -98,5 +98,16 @@ def test_a_failed_cell_of_a_spreadsheet_is_no_comment(file, cell):
         gb.read_polytope(file(f"### points ###\n0,1,2  ## first\n{cell},1,0\n0,0,5\n"))
 
 
+@pytest.mark.parametrize("text", ["0;2,5\n0;1.200", "0;2\n1.200;0", "name\tx\ty\np\t0\t2,5\nq\t0\t-1.200"])
+def test_a_point_that_may_group_thousands(file, text):
+    with pytest.raises(gb.GraphbuildError, match=r"1\.200' is ambiguous"):
+        gb.read_polytope(file(text))
+
+
+@pytest.mark.parametrize("text", ["0;1.250\n0;0.5", "0\t1.250\n0\t2", "[0 1.250;0 2]", "0,1.250\n0,2"])
+def test_a_point_that_cannot_group_thousands(file, text):
+    assert gb.read_polytope(file(text)).generators[0] == (0, 1.25)
+
+
 def test_a_block_pasted_from_markdown(file):
     assert gb.read_polytope(file("```csv\n0,1\n2,0\n```\n")).generators == ((0, 1), (2, 0))
