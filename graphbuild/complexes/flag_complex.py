@@ -21,6 +21,7 @@ from graphbuild.core.errors import GraphbuildError, listed, quoted
 from graphbuild.core.limits import check_limit
 from graphbuild.core.numbers import Array, Number, exact, is_whole, whole_number
 from graphbuild.core.results import Facts, Reported, Result
+from graphbuild.notation.grids import as_members
 
 if TYPE_CHECKING:
     import igraph
@@ -525,7 +526,7 @@ class FlagComplex(Result, Reported, CellComplex):
         """
         ids = self._vertex_set.find_each(vertices, self)
         if ids is None or (ids < 0).any():  # one by one, an absent vertex is named
-            ids = np.array([self._index(v) for v in vertices], dtype=np.int64)
+            ids = np.array([self._index(v) for v in as_members(vertices, "the vertices")], dtype=np.int64)
         return self._induced(np.unique(ids))
 
     def _star_ids(self, vertex: Any) -> Array:

@@ -44,6 +44,11 @@ def as_list(value: Any, what: str) -> list[Any]:
     return list(value)
 
 
+def as_members(value: Any, what: str) -> list[Any]:
+    """Where the order does not matter, a set will do too, or the keys of a mapping."""
+    return list(value) if isinstance(value, Set | Mapping) else as_list(value, what)
+
+
 def rows_of(matrix: Any) -> Any:
     """The rows of the one matrix in a text. Anything else stays as it is."""
     if not isinstance(matrix, str):

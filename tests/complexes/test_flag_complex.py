@@ -165,3 +165,11 @@ def test_points_are_told_apart_where_they_agree_modulo_a_word(far):
     for i, (_, x, y) in enumerate(X.vertices()):
         assert X.index([7, x + 7, y + 7]) == i
         assert [0, x + 2**64, y] not in X and [0, x, f"{2 * y + 1}/2"] not in X
+
+
+def test_one_name_is_not_read_letter_by_letter():
+    X = gb.FlagComplex(G := nx.path_graph(13))
+    with pytest.raises(gb.GraphbuildError, match="the vertices must be a list, not '12'"):
+        X.subcomplex("12")
+    for vertices in ({1, 3}, G[2], iter([1, 3]), np.array([1, 3]), ["1", "3"]):
+        assert X.subcomplex(vertices).f_vector() == (2,)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import Any, TypeAlias, overload
 
@@ -26,7 +26,7 @@ from graphbuild.fields.element import Element
 from graphbuild.fields.matrix import Matrix, MatrixLike, brief, tableau_beside, typeset
 from graphbuild.fields.names import FieldLike
 from graphbuild.fields.parser import Parser
-from graphbuild.notation.grids import as_list, is_list, read_grid
+from graphbuild.notation.grids import as_list, as_members, is_list, read_grid
 from graphbuild.trees.tree import Tree
 from graphbuild.tropical.linear_spaces.linear_space import TropicalLinearSpace
 from graphbuild.tropical.linear_spaces.matroid_cells import with_loops
@@ -343,9 +343,9 @@ class Apartment(Membrane):
 
     def _chambers(self, chambers: ChambersLike) -> set[frozenset[Point]]:
         found = set()
-        for number, vertices in enumerate(_listed(chambers, "the chambers"), 1):
+        for number, vertices in enumerate(as_members(chambers, "the chambers"), 1):
             with located(f"chamber {number}"):
-                chamber = frozenset(map(self._point, _listed(vertices, "its vertices")))
+                chamber = frozenset(map(self._point, as_members(vertices, "its vertices")))
                 if len(chamber) != self.rank or any(delta(x, y) != 1 for x, y in combinations(chamber, 2)):
                     raise GraphbuildError(f"it must have {self.rank} vertices, each adjacent to the others")
             found.add(chamber)
@@ -420,10 +420,6 @@ class Apartment(Membrane):
             shear[j][i] = Element.rational(self.field, 1).shifted(c.numerator)
             apartments.append(Apartment(self.matrix @ Matrix._of(self.field, shear)))
         return apartments
-
-
-def _listed(given: Any, what: str) -> list[Any]:
-    return list(given) if isinstance(given, Set) else as_list(given, what)
 
 
 def _chambers_around(vertices: set[Point]) -> list[tuple[Point, ...]]:

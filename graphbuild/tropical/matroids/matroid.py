@@ -11,12 +11,12 @@ from graphbuild.core.bitsets import bitset, least, members, overlap_classes
 from graphbuild.core.errors import GraphbuildError, quoted
 from graphbuild.core.limits import check_limit
 from graphbuild.core.results import pickled
+from graphbuild.notation.grids import as_members
 from graphbuild.tropical.matroids.plucker import Plucker
 
 
 def read_subset(elements: Iterable[int], size: int) -> int:
-    elements = list(elements)
-    for e in elements:
+    for e in (elements := as_members(elements, "the elements")):
         if e not in range(size):
             raise GraphbuildError(f"{quoted(e)} is not an element; the elements are 0 to {size - 1}")
     return bitset(map(int, elements))
@@ -204,7 +204,7 @@ class Matroid:
         >>> M.is_basis([0, 1, 2]), M.is_basis([0, 1, 3])
         (False, True)
         """
-        elements = list(elements)
+        elements = as_members(elements, "the elements")
         return len(elements) == self.rank == self.rank_of(elements)
 
     def closure(self, elements: Iterable[int]) -> tuple[int, ...]:

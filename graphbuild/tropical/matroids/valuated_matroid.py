@@ -17,7 +17,7 @@ from graphbuild.core.limits import check_limit, check_square
 from graphbuild.core.numbers import Number, integer_array, number_text, ratio, whole_number
 from graphbuild.core.progress import tracked
 from graphbuild.core.results import pickled
-from graphbuild.notation.grids import as_list
+from graphbuild.notation.grids import as_list, as_members
 from graphbuild.tropical.matroids.matroid import Matroid, read_subset
 from graphbuild.tropical.matroids.plucker import DualPlucker, GraphPlucker, MinorPlucker, Plucker, TablePlucker
 from graphbuild.tropical.points import (
@@ -118,7 +118,7 @@ class ValuatedMatroid:
         >>> p.value([2, 1])
         3
         """
-        subset = read_subset(elements := list(elements), self.size)
+        subset = read_subset(elements := as_members(elements, "the elements"), self.size)
         if len(elements) != self.rank:
             raise GraphbuildError(f"the rank is {self.rank}, but {len(elements)} elements were given")
         return self._unscaled([self._p.value(subset) if subset.bit_count() == self.rank else INF])[0]

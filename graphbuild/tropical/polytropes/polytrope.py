@@ -14,11 +14,11 @@ import numpy as np
 
 from graphbuild.complexes.flag_complex import FlagComplex, IfSmall
 from graphbuild.core.bitsets import overlap_classes
-from graphbuild.core.errors import GraphbuildError, located
+from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.limits import check_limit, check_square
 from graphbuild.core.numbers import Array, Exact, ratio, simplest, whole_number
 from graphbuild.core.results import Facts, Reported, Result, Socket
-from graphbuild.notation.objects import items_of
+from graphbuild.notation.grids import as_members
 from graphbuild.tropical.cells import CellDecomposition
 from graphbuild.tropical.matroids.matroid import Matroid
 from graphbuild.tropical.points import (
@@ -129,7 +129,7 @@ class Polytrope(Result):
         n = range(whole_number(size, "number of coordinates", least=1))
         check_square(n.stop, "the bounds")
         bounds = [[INF for _ in n] for _ in n]
-        for number, triple in enumerate(items_of(inequalities) or inequalities, 1):
+        for number, triple in enumerate(as_members(inequalities, "the inequalities"), 1):
             with located(f"inequality {number}"):
                 if length_hint(triple) != 3 or triple[0] not in n or triple[1] not in n:
                     raise GraphbuildError(f"it must be (i, j, c) with i and j from 0 to {size - 1}")
@@ -298,6 +298,8 @@ class Polytrope(Result):
         >>> (Polytrope.ball([0, 0], 2) & Polytrope.ball([0, 3], 2)).vertices()
         [(0, 1), (0, 2)]
         """
+        if not isinstance(other, Polytrope):
+            raise GraphbuildError(f"a polytrope is intersected with a polytrope, not with {quoted(other)}")
         if other.size != self.size:
             raise GraphbuildError(f"one polytrope has {self.size} coordinates, but the other has {other.size}")
         if not self._tight:

@@ -159,3 +159,12 @@ def test_graphs():
 def test_bad_tables(table, words):
     with pytest.raises(gb.GraphbuildError, match=words):
         gb.ValuatedMatroid(table)
+
+
+def test_elements_come_as_a_list_or_a_set():
+    p = gb.graphic_matroid([(0, 1), (1, 2), (0, 2)], weights=[1, 2, 4])
+    M = p.initial_matroid([1, 2, 4])
+    assert p.value({0, 2}) == 5 and M.is_basis({0, 2})
+    for method in (p.value, p.deletion, p.contraction, M.closure, M.is_basis, M.rank_of):
+        with pytest.raises(gb.GraphbuildError, match="the elements must be a list"):
+            method(0)

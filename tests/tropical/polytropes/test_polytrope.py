@@ -102,3 +102,10 @@ def test_vertices_and_rays_are_those_among_the_faces(unit):
         edges = [face for face in cone.faces() if face.dimension() == least.dimension() + 1]
         assert sorted(edges.index(cone.cells().cell_at(ray)) for ray in Q.rays()) == list(range(len(edges)))
         assert [Q.cells().cell_at(face.interior_point()) for face in faces] == list(faces)
+
+
+def test_what_is_no_polytrope_or_no_list_is_named():
+    with pytest.raises(gb.GraphbuildError, match="intersected with a polytrope"):
+        gb.Polytrope.ball([0, 0], 1) & gb.TropicalPolytope([[0, 0], [0, 1]])
+    with pytest.raises(gb.GraphbuildError, match="the inequalities must be a list"):
+        gb.Polytrope.from_inequalities(2, 5)
