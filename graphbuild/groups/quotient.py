@@ -78,6 +78,7 @@ class Quotient(Result, Reported, CellComplex):
     (<core of the quotient by 2 matrices over Q_3: f-vector (5, 6)>, False, True, False)
     """
 
+    name: str | None = None
     level: str | None = None
 
     def __init__(

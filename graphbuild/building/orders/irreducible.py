@@ -74,7 +74,7 @@ def is_irreducible(matrices: Sequence[Matrix]) -> bool:
     return _is_simple(complete, K, PrimeField(0), rationals)
 
 
-def _carried(x: Element | flint.fmpq, K: ValuedField) -> Element:
+def _carried(x: Any, K: ValuedField) -> Element:
     """To the field in which dimensions are counted, or back. A number field lies there among the constants."""
     if not isinstance(x, Element):
         return Element._quotient(K, K._integral(x.numerator), K._integral(x.denominator))
