@@ -409,12 +409,14 @@ class FlagComplex(Result, Reported, CellComplex):
 
     @cached_property
     def _metrics(self) -> dict[LengthKey, Steps | Lengths]:
-        return {}
+        return {False: Steps(*self._adjacency_arrays)}
 
     def _metric(self, key: LengthKey) -> Steps | Lengths:
         if key not in self._metrics:
-            name = length_key(self._edge_attributes) if key is None else key
-            self._metrics[key] = Lengths(self, name) if name not in (None, False) else Steps(*self._adjacency_arrays)
+            if key is None:  # the default shares the metric that it stands for
+                self._metrics[key] = self._metric(length_key(self._edge_attributes) or False)
+            else:
+                self._metrics[key] = Lengths(self, key or "")
         return self._metrics[key]
 
     def distance(self, a: VertexLike, b: VertexLike, lengths: LengthKey = None) -> Number:
