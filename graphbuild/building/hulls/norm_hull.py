@@ -15,7 +15,7 @@ import numpy as np
 from graphbuild.building.cutoff.blocks import Blocks
 from graphbuild.building.hulls.coarse_cells import CoarseCells
 from graphbuild.building.hulls.hull import Hull
-from graphbuild.building.hulls.hull_walk import HullWalk, Multiset, best_multisets, multisets
+from graphbuild.building.hulls.hull_walk import HullWalk, Multiset, best_multisets, multiset_rows
 from graphbuild.building.hulls.word_walk import generators_in_words
 from graphbuild.building.lattice import Lattice
 from graphbuild.building.membranes.windows import window_by_steps
@@ -122,9 +122,9 @@ class NormHull(Hull):
             # Each norm as a lattice, with what is left of its weights. For the duals they are rounded up.
             lattices = [N._ball(Fraction(1 - unit, unit) if self._is_min else 0) for N in self._norms]
             if HullPlan(lattices, self._is_min, "tableaux").walks_in_words:
-                wanted, fractions = multisets(s, d - 1), [w % unit for w in self._weights.values()]
-                found = generators_in_words(Blocks(lattices, self._is_min), np.array(wanted), fractions, unit)
-                return dict(zip(wanted, map(tuple, found.points.tolist()), strict=True))
+                wanted, fractions = multiset_rows(s, d - 1), [w % unit for w in self._weights.values()]
+                found = generators_in_words(Blocks(lattices, self._is_min), wanted, fractions, unit)
+                return dict(zip(map(tuple, wanted.tolist()), map(tuple, found.points.tolist()), strict=True))
         return {k: from_first(self._walked(k)) for k in tracked(self._multisets(), "tableaux", self._tableaux)}
 
     def _generator(self, k: Multiset) -> Sequence[Coordinate]:
