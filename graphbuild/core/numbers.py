@@ -23,6 +23,7 @@ Array: TypeAlias = NDArray[Any]
 
 MAX_DECIMAL_EXPONENT = 10_000
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+GROUPED = r"[1-9][0-9]{0,2}\.[0-9]{3}"  # a number whose point may group thousands
 MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‒‑‐﹣－", "-"))
 
 _RATIONAL = re.compile(rf"([-+]?)\s*({DECIMAL})(?:\s*//?\s*({DECIMAL}))?")

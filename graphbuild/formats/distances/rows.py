@@ -12,7 +12,7 @@ import numpy as np
 
 from graphbuild.core.errors import GraphbuildError, located, quoted
 from graphbuild.core.limits import check_limit, check_memory
-from graphbuild.core.numbers import DECIMAL, MINUS_SIGNS, Array, ambiguous_mark, exact
+from graphbuild.core.numbers import DECIMAL, GROUPED, MINUS_SIGNS, Array, ambiguous_mark, exact
 from graphbuild.formats.distances.decimals import plain_decimals
 from graphbuild.formats.format import Document
 from graphbuild.trees.distances import GIVE_SIMILARITY, DistanceMatrix
@@ -71,7 +71,7 @@ class Numbers:
         if "." in text:
             self._has_point = True
             if self._points_may_group:
-                grouped = re.findall(r"(?<![0-9.])[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9eE])", text)
+                grouped = re.findall(rf"(?<![0-9.]){GROUPED}(?![0-9eE])", text)
                 self._points_may_group = len(grouped) == text.count(".")
                 self._grouped = grouped[0] if self._points_may_group else None
 

@@ -8,7 +8,7 @@ from graphbuild.building.lattice import Lattice, as_lattices
 from graphbuild.building.membranes.membrane import Membrane, as_membranes
 from graphbuild.building.norms.norm import Norm, as_points
 from graphbuild.core.errors import GraphbuildError, counted, listed, located, quoted, warn
-from graphbuild.core.numbers import ambiguous_mark
+from graphbuild.core.numbers import GROUPED, ambiguous_mark
 from graphbuild.fields.matrix import Matrix
 from graphbuild.fields.names import FieldLike
 from graphbuild.fields.parser import missing_field
@@ -231,7 +231,7 @@ def read(document: Document) -> MatrixFile:
     # Beside semicolons or decimal commas a point may group thousands, unless some number shows that it does not.
     if re.search(r';"?-?[0-9]|\t-?[0-9]+,[0-9]', text):
         pointed = re.findall(r'(?m)(?:^|[;\t])[ "]*+(-?[0-9]*\.[0-9]+)(?=[ "]*+(?:[;\t]|$))', text)
-        if pointed and all(re.fullmatch(r"-?[1-9][0-9]{0,2}\.[0-9]{3}", cell) for cell in pointed):
+        if pointed and all(re.fullmatch(f"-?{GROUPED}", cell) for cell in pointed):
             raise ambiguous_mark(pointed[0])
     return MatrixFile(text, fields[0] if fields else None)
 
